@@ -1,0 +1,1 @@
+"""The XML rig format: text to a document, and a document to checked elements."""
