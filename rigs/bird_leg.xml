@@ -11,6 +11,10 @@
   <!-- 2. Dials, grouped in parts. They are all that an animator touches. -->
   <part name="tail">
     <dial name="tail_lift" min="-30" max="70" tip="Raise the tail"/>
+    <!-- A handle is a control in the viewport: its turn adds to the dial. -->
+    <handle name="tail" bone="tail_1" shown_on="tail_3" size="0.03">
+      <turn dial="tail_lift" axis="1 0 0"/>
+    </handle>
   </part>
 
   <!-- 3. A map shares one dial out to many channels, and a joint turns a channel into a bone's motion. -->

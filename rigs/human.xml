@@ -10,6 +10,14 @@
     <dial name="root_turn" flip="negate" tip="Turn the whole body to the left"/>
     <dial name="root_roll" flip="negate" tip="Lean the whole body to the left"/>
     <dial name="root_pitch" tip="Lean the whole body forward"/>
+    <handle name="root" bone="pelvis" order="listed" shape="box" size="0.21" at="0 0.01 0.93">
+      <turn dial="root_turn" axis="0 0 1"/>
+      <turn dial="root_roll" axis="0 1 0"/>
+      <turn dial="root_pitch" axis="1 0 0"/>
+      <move dial="root_x" along="1 0 0"/>
+      <move dial="root_y" along="0 1 0"/>
+      <move dial="root_z" along="0 0 1"/>
+    </handle>
   </part>
   <bone name="pelvis" head="0 0 0.88" tail="0 0 0.965" alias="sacroiliac, HumanoidRoot" shape="none"/>
   <joint bone="pelvis">
@@ -26,17 +34,42 @@
     <dial name="lumbar_flexion" min="-20" max="55" tip="Bend the lower back forward"/>
     <dial name="lumbar_bend" min="-20" max="20" flip="negate" tip="Bend the lower back to the left"/>
     <dial name="lumbar_twist" min="-8" max="8" flip="negate" tip="Turn the lower back to the left"/>
+    <handle name="lumbar" bone="L5" along="0 0 1" size="0.17" shown_on="L2" at="0 0 1.09">
+      <turn dial="lumbar_flexion" axis="1 0 0"/>
+      <turn dial="lumbar_bend" axis="0 1 0"/>
+      <turn dial="lumbar_twist" axis="0 0 1"/>
+    </handle>
   </part>
   <part name="thoracic" group="Spine">
     <dial name="thoracic_flexion" min="-18" max="30" tip="Bend the chest forward"/>
     <dial name="thoracic_bend" min="-20" max="20" flip="negate" tip="Bend the chest to the left"/>
     <dial name="thoracic_twist" min="-32" max="32" flip="negate" tip="Turn the chest to the left"/>
     <dial name="breath" min="-1" max="1" unit="number" tip="Lift the ribs, from breathed out to breathed in"/>
+    <handle name="thoracic" bone="T12" along="0 0 1" size="0.175" shown_on="thorax" at="0 0.01 1.26">
+      <turn dial="thoracic_flexion" axis="1 0 0"/>
+      <turn dial="thoracic_bend" axis="0 1 0"/>
+      <turn dial="thoracic_twist" axis="0 0 1"/>
+    </handle>
   </part>
   <part name="cervical" group="Spine">
     <dial name="cervical_flexion" min="-61" max="65" tip="Bend the neck forward"/>
     <dial name="cervical_bend" min="-44" max="44" flip="negate" tip="Bend the neck to the left"/>
     <dial name="cervical_twist" min="-75" max="75" flip="negate" tip="Turn the neck to the left"/>
+    <handle name="cervical" bone="C7" along="0 0 1" size="0.085" shown_on="C4" at="0 0.01 1.48">
+      <turn dial="cervical_flexion" axis="1 0 0"/>
+      <turn dial="cervical_bend" axis="0 1 0"/>
+      <turn dial="cervical_twist" axis="0 0 1"/>
+    </handle>
+  </part>
+  <part name="head" group="Spine">
+    <dial name="head_flexion" min="-25" max="20" tip="Nod at the top of the neck"/>
+    <dial name="head_bend" min="-10" max="10" flip="negate" tip="Tilt the head to the left at the top of the neck"/>
+    <dial name="head_twist" min="-40" max="40" flip="negate" tip="Turn the head to the left at the top of the neck"/>
+    <handle name="head" bone="C1" along="0 0 1" size="0.11" shown_on="head" at="0 0 1.71">
+      <turn dial="head_flexion" axis="1 0 0"/>
+      <turn dial="head_bend" axis="0 1 0"/>
+      <turn dial="head_twist" axis="0 0 1"/>
+    </handle>
   </part>
 
   <bone name="L5" parent="pelvis" head="0 0.035 0.965" tail="0 0.0212 0.9992" alias="vl5" shape="vertebra"
@@ -68,7 +101,7 @@
   <bone name="C1" parent="C2" head="0 0.012 1.5406" tail="0 0.012 1.557" alias="vc1" shape="vertebra" width="0.021"/>
   <bone name="head" parent="C1" head="0 0.012 1.557" tail="0 0.012 1.7" alias="skullbase" shape="none"/>
 
-  <!-- Per-level shares. A level is the joint below the vertebra that it is named after. -->
+  <!-- Per-level shares. A level is the joint below the vertebra that it is named after; C0 is the skull. -->
   <map input="lumbar_flexion" to="L5_flexion, L4_flexion, L3_flexion, L2_flexion, L1_flexion"
        shares="0.125 0.185 0.204 0.231 0.255"/>
   <map input="lumbar_bend" to="L5_bend, L4_bend, L3_bend, L2_bend, L1_bend" shares="0.1356 0.1811 0.2453 0.25 0.188"/>
@@ -88,19 +121,27 @@
        shares="0.0986 0.1127 0.1127 0.1127 0.1127 0.1266"/>
   <map input="cervical_flexion" to="C7_flexion, C6_flexion, C5_flexion, C4_flexion, C3_flexion, C2_flexion"
        shares="0.0663 0.1252 0.1472 0.1473 0.1104 0.0736"/>
-  <map input="cervical_flexion" to="C1_flexion, head_flexion" shares="0.1465 0.1835"/>
+  <map input="cervical_flexion" to="C1_flexion, C0_flexion" shares="0.1465 0.1835"/>
   <map input="cervical_bend" to="C7_bend, C6_bend, C5_bend, C4_bend, C3_bend, C2_bend"
        shares="0.0655 0.1151 0.1319 0.1815 0.1814 0.1646"/>
-  <map input="cervical_bend" to="C1_bend, head_bend" shares="0.08 0.08"/>
+  <map input="cervical_bend" to="C1_bend, C0_bend" shares="0.08 0.08"/>
   <map input="cervical_twist" to="C7_twist, C6_twist, C5_twist, C4_twist, C3_twist, C2_twist"
        shares="0.0251 0.075 0.0876 0.0874 0.0874 0.0375"/>
-  <map input="cervical_twist" to="C1_twist, head_twist" shares="0.5334 0.0666"/>
+  <map input="cervical_twist" to="C1_twist, C0_twist" shares="0.5334 0.0666"/>
+
+  <!-- The head dials move the top two joints alone, within the room that the neck dials leave them. -->
+  <map input="head_flexion" to="C1_flexion, C0_flexion" shares="0.444 0.556"/>
+  <dependency input="cervical_flexion" output="head_flexion" curve="linear" lower="-61 -5, 0 -25" upper="0 20, 65 0"/>
+  <map input="head_bend" to="C1_bend, C0_bend" shares="0.5 0.5"/>
+  <dependency input="cervical_bend" output="head_bend" curve="linear" lower="-44 -3, 0 -10" upper="0 10, 44 3"/>
+  <map input="head_twist" to="C1_twist, C0_twist" shares="0.889 0.111"/>
+  <dependency input="cervical_twist" output="head_twist" curve="linear" lower="-75 0, 0 -40" upper="0 40, 75 0"/>
 
   <!-- Coupled twist and bend. Each map sums to zero, so it shapes its region and leaves the total alone. -->
   <map input="lumbar_twist" to="L5_bend, L3_bend, L2_bend, L1_bend" shares="0.3 -0.1 -0.1 -0.1"/>
   <map input="thoracic_twist" to="T12_bend, T11_bend, T10_bend, T3_bend, T2_bend, T1_bend"
        shares="-0.04 -0.04 -0.04 0.04 0.04 0.04"/>
-  <map input="cervical_twist" to="C6_bend, C5_bend, C4_bend, C3_bend, C1_bend, head_bend"
+  <map input="cervical_twist" to="C6_bend, C5_bend, C4_bend, C3_bend, C1_bend, C0_bend"
        shares="0.028 0.029 0.029 0.028 -0.055 -0.059"/>
   <map input="cervical_bend" to="C5_twist, C4_twist, C3_twist, C2_twist, C1_twist" shares="0.06 0.06 0.06 0.06 -0.24"/>
 
@@ -225,9 +266,9 @@
     <rotate axis="0 0 1" angle="C1_twist"/>
   </joint>
   <joint bone="head">
-    <rotate axis="1 0 0" angle="head_flexion"/>
-    <rotate axis="0 1 0" angle="head_bend"/>
-    <rotate axis="0 0 1" angle="head_twist"/>
+    <rotate axis="1 0 0" angle="C0_flexion"/>
+    <rotate axis="0 1 0" angle="C0_bend"/>
+    <rotate axis="0 0 1" angle="C0_twist"/>
   </joint>
 
   <!-- ===== Ribcage: the thorax is the rigid frame that the shoulders ride on ===== -->
@@ -249,12 +290,12 @@
     <bone name="rib_3.L" parent="T3" head="0.014 0.0608 1.3773" tail="0.103 0.0193 1.3424" shape="none"/>
     <bone name="rib_4.L" parent="T4" head="0.014 0.0673 1.3558" tail="0.115 0.0195 1.315" shape="none"/>
     <bone name="rib_5.L" parent="T5" head="0.014 0.0723 1.3333" tail="0.1215 0.0195 1.2868" shape="none"/>
-    <bone name="rib_6.L" parent="T6" head="0.014 0.0754 1.3094" tail="0.128 0.0197 1.2572" shape="none"/>
-    <bone name="rib_7.L" parent="T7" head="0.014 0.0764 1.2849" tail="0.1305 0.0175 1.2269" shape="none"/>
-    <bone name="rib_8.L" parent="T8" head="0.014 0.0753 1.2599" tail="0.1304 0.0158 1.2005" shape="none"/>
-    <bone name="rib_9.L" parent="T9" head="0.014 0.0721 1.234" tail="0.1285 0.0174 1.1733" shape="none"/>
-    <bone name="rib_10.L" parent="T10" head="0.014 0.0669 1.2073" tail="0.1244 0.021 1.1453" shape="none"/>
-    <bone name="rib_11.L" parent="T11" head="0.014 0.0598 1.18" tail="0.1201 0.0209 1.124" shape="none"/>
+    <bone name="rib_6.L" parent="T6" head="0.014 0.0754 1.3094" tail="0.1269 0.0196 1.2572" shape="none"/>
+    <bone name="rib_7.L" parent="T7" head="0.014 0.0764 1.2849" tail="0.1288 0.0175 1.2269" shape="none"/>
+    <bone name="rib_8.L" parent="T8" head="0.014 0.0753 1.2599" tail="0.1286 0.0159 1.2005" shape="none"/>
+    <bone name="rib_9.L" parent="T9" head="0.014 0.0721 1.234" tail="0.1265 0.0174 1.1733" shape="none"/>
+    <bone name="rib_10.L" parent="T10" head="0.014 0.0669 1.2073" tail="0.1222 0.0211 1.1453" shape="none"/>
+    <bone name="rib_11.L" parent="T11" head="0.014 0.0598 1.18" tail="0.1176 0.0207 1.124" shape="none"/>
     <bone name="rib_12.L" parent="T12" head="0.014 0.0511 1.1516" tail="0.105 0.0216 1.1016" shape="none"/>
     <joint bone="rib_1.L">
       <rotate axis="-0.8 -0.6 0" angle="breath" share="2"/>
@@ -292,11 +333,21 @@
       <dial name="shoulder_shrug.L" min="-8" max="30" tip="Lift the shoulder, on top of the automatic rhythm"/>
       <dial name="shoulder_reach.L" min="-20" max="22"
             tip="Bring the shoulder forward, on top of the automatic rhythm"/>
+      <handle name="shoulder.L" bone="clavicle.L" along="1 0 0" shape="ball" size="0.028" shown_on="scapula.L"
+              at="0.15 0.02 1.48">
+        <turn dial="shoulder_shrug.L" axis="0 -1 0"/>
+        <turn dial="shoulder_reach.L" axis="0 0 -1"/>
+      </handle>
     </part>
     <part name="arm.L" group="Arm.L">
       <dial name="arm_flexion.L" tip="Raise the arm forward"/>
       <dial name="arm_abduction.L" tip="Raise the arm sideways"/>
       <dial name="arm_twist.L" tip="Turn the upper arm inward"/>
+      <handle name="arm.L" bone="humerus.L" size="0.07">
+        <turn dial="arm_flexion.L" axis="-1 0 0"/>
+        <turn dial="arm_abduction.L" axis="0 -1 0"/>
+        <turn dial="arm_twist.L" axis="0 0 -1"/>
+      </handle>
     </part>
     <bone name="clavicle.L" parent="thorax" head="0.022 -0.028 1.39" tail="0.163 0.022 1.412"
           alias="l_sternoclavicular" shape="none"/>
@@ -329,25 +380,25 @@
     <!-- The rhythm: the girdle follows the arm. Elevation gives the curves for a sideways raise, and flexion and
          abduction correct them for other planes. The key at -30 only makes each curve start flat. -->
     <map input="arm_elevation.L" to="clavicle_lift.L"
-         keys="-30 2.1, 0 0, 30 2.1, 60 2.1, 90 3.4, 120 8.2, 150 15, 180 23"/>
-    <map input="arm_flexion.L" to="clavicle_lift.L" keys="-60 0, 0 0, 30 1.7, 75 -3.6, 120 -5.6, 180 -0.1"/>
+         keys="-30 2.4, 0 0, 30 2.4, 60 4.5, 90 6.9, 120 11, 150 16.1, 180 22.4"/>
+    <map input="arm_flexion.L" to="clavicle_lift.L" keys="-60 0, 0 0, 30 0.5, 75 -4.6, 120 -3.4, 180 0"/>
     <map input="shoulder_shrug.L" to="clavicle_lift.L, scapula_turn.L" shares="1 0.60"/>
     <map input="arm_elevation.L" to="clavicle_back.L"
-         keys="-30 5.6, 0 0, 30 5.6, 60 9.2, 90 13, 120 19.1, 150 26, 180 32.3"/>
-    <map input="arm_flexion.L" to="clavicle_back.L" keys="-60 -3, 0 0, 30 -11, 75 -11, 120 -15, 180 -11.4"/>
+         keys="-30 5.3, 0 0, 30 5.3, 60 9, 90 13.6, 120 20.8, 150 27.2, 180 31.5"/>
+    <map input="arm_flexion.L" to="clavicle_back.L" keys="-60 -3, 0 0, 30 -9.2, 75 -10.9, 120 -16.6, 180 -11.9"/>
     <map input="arm_abduction.L" to="clavicle_back.L" keys="-80 -12, 0 0, 30 0"/>
     <map input="shoulder_reach.L" to="clavicle_back.L" shares="-1"/>
     <dependency input="arm_elevation.L" output="clavicle_roll.L"
                 equals="-30 2, 0 0, 30 2, 60 8, 90 15, 120 25, 150 33, 180 40"/>
     <map input="arm_elevation.L" to="scapula_turn.L"
-         keys="-30 7.4, 0 0, 30 7.4, 60 19.2, 90 29.7, 120 39.7, 150 48.9, 180 57.7"/>
-    <map input="arm_flexion.L" to="scapula_turn.L" keys="-60 -17, 0 0, 30 -0.7, 75 -4.1, 120 -4.8, 180 -2.9"/>
+         keys="-30 7.7, 0 0, 30 7.7, 60 19.5, 90 30, 120 39.5, 150 48.7, 180 57.5"/>
+    <map input="arm_flexion.L" to="scapula_turn.L" keys="-60 -17, 0 0, 30 -1.2, 75 -4.5, 120 -4.6, 180 -2.8"/>
 
     <!-- A raised arm uses up the clavicle's room. -->
     <dependency input="arm_elevation.L" output="shoulder_shrug.L" lower="0 -8, 60 -8, 180 -2"/>
-    <dependency input="arm_elevation.L" output="shoulder_shrug.L" upper="0 30, 60 30, 180 14"/>
+    <dependency input="arm_elevation.L" output="shoulder_shrug.L" upper="0 30, 60 30, 180 8"/>
     <dependency input="arm_elevation.L" output="shoulder_reach.L" lower="0 -20, 30 -20, 90 -12, 180 -3"
-                upper="0 22, 90 22, 180 10"/>
+                upper="0 22, 90 20, 180 6"/>
     <dependency input="arm_abduction.L" output="shoulder_reach.L" upper="-70 10, 0 22, 30 22"/>
 
     <joint bone="clavicle.L">
@@ -357,16 +408,16 @@
     </joint>
 
     <!-- The surface that the blade glides on: the ribs and the muscle over them. -->
-    <ellipsoid name="ribs.L" bone="thorax" centre="0.034 0.006 1.216" radii="0.108 0 0, 0 0.136 0, 0 0 0.218"/>
+    <ellipsoid name="ribs.L" bone="thorax" centre="0.029 0.011 1.218" radii="0.111 0 0, 0 0.128 0, 0 0 0.217"/>
     <joint bone="scapula.L">
       <compensate bones="clavicle.L"/>
       <rotate axis="0 0 1" angle="clavicle_back.L" share="0.5"/>
-      <rotate axis="-0.65517 -0.71339 -0.24865" angle="scapula_turn.L"/>
+      <rotate axis="-0.63028 -0.73532 -0.24911" angle="scapula_turn.L"/>
       <slide on="ribs.L" axis="-0.69 0.363 0.626" by="clavicle_lift.L, scapula_turn.L">
-        <pair when="0 0" first="0.089001 0.1179 1.271001" second="0.062811 0.098394 1.365023"/>
-        <pair when="28 15" first="0.086 0.128 1.278" second="0.071 0.093 1.359"/>
-        <pair when="7 28" first="0.079 0.124 1.286" second="0.08 0.098 1.368"/>
-        <pair when="21 54" first="0.075 0.13 1.274" second="0.087 0.099 1.365"/>
+        <pair when="0 0" first="0.084902 0.117213 1.270175" second="0.064432 0.096627 1.363665"/>
+        <pair when="28 15" first="0.09 0.128 1.276" second="0.069 0.093 1.36"/>
+        <pair when="7 28" first="0.081 0.124 1.285" second="0.077 0.093 1.373"/>
+        <pair when="21 54" first="0.074 0.133 1.28" second="0.089 0.095 1.362"/>
       </slide>
     </joint>
     <joint bone="humerus.L">
@@ -383,10 +434,18 @@
     <part name="elbow.L" group="Arm.L">
       <dial name="elbow_flexion.L" min="-5" max="150" tip="Bend the elbow"/>
       <dial name="forearm_twist.L" min="-85" max="80" tip="Turn the palm backward (pronation)"/>
+      <handle name="elbow.L" bone="ulna.L" size="0.058">
+        <turn dial="elbow_flexion.L" axis="-1 0 0"/>
+        <turn dial="forearm_twist.L" axis="0 0 -1"/>
+      </handle>
     </part>
     <part name="wrist.L" group="Arm.L">
       <dial name="wrist_flexion.L" min="-70" max="75" tip="Bend the hand towards its palm"/>
       <dial name="wrist_deviation.L" min="-20" max="35" tip="Bend the hand towards the little finger"/>
+      <handle name="wrist.L" bone="hand.L" shape="box" size="0.045">
+        <turn dial="wrist_flexion.L" axis="0 1 0"/>
+        <turn dial="wrist_deviation.L" axis="0.98 0 0.2"/>
+      </handle>
     </part>
     <bone name="ulna.L" parent="humerus.L" head="0.175 0.016 1.088" tail="0.22426 0.016 0.848" alias="l_elbow"
           shape="none"/>
@@ -413,31 +472,55 @@
       <dial name="fingers_curl.L" min="-10" max="100" tip="Close all four fingers"/>
       <dial name="fingers_spread.L" min="-8" max="20" tip="Fan the fingers apart"/>
       <dial name="palm_cup.L" min="-5" max="25" tip="Hollow the palm"/>
+      <handle name="fingers.L" bone="middle_1.L" shape="arrow" size="0.04" shown_on="middle_1.L" at="0.285 0 0.76">
+        <turn dial="fingers_curl.L" axis="0 1 0"/>
+        <turn dial="fingers_spread.L" axis="-0.98 0 -0.2"/>
+      </handle>
     </part>
     <part name="thumb.L" group="Hand.L">
       <dial name="thumb_curl.L" min="-15" max="80" tip="Bend both joints of the thumb"/>
       <dial name="thumb_spread.L" min="-25" max="30" tip="Move the thumb away from the index finger"/>
       <dial name="thumb_oppose.L" min="-20" max="50" tip="Bring the thumb across the palm"/>
+      <handle name="thumb.L" bone="thumb_1.L" size="0.017" shown_on="thumb_2.L">
+        <turn dial="thumb_curl.L" axis="0.75 0.5 -0.4"/>
+        <turn dial="thumb_spread.L" axis="-0.6 0.5 0.4"/>
+      </handle>
     </part>
     <part name="index.L" group="Hand.L">
       <dial name="index_curl.L" min="-100" max="100" tip="Curl all three joints; below zero it undoes Fingers Curl"/>
       <dial name="index_knuckle.L" min="-90" max="90" tip="Bend the finger at its knuckle alone"/>
       <dial name="index_spread.L" min="-15" max="15" tip="Move the finger towards the thumb"/>
+      <handle name="index.L" bone="index_1.L" size="0.012" shown_on="index_2.L">
+        <turn dial="index_curl.L" axis="0 1 0"/>
+        <turn dial="index_spread.L" axis="-0.98 0 -0.2"/>
+      </handle>
     </part>
     <part name="middle.L" group="Hand.L">
       <dial name="middle_curl.L" min="-100" max="100" tip="Curl all three joints; below zero it undoes Fingers Curl"/>
       <dial name="middle_knuckle.L" min="-90" max="90" tip="Bend the finger at its knuckle alone"/>
       <dial name="middle_spread.L" min="-15" max="15" tip="Move the finger towards the thumb"/>
+      <handle name="middle.L" bone="middle_1.L" size="0.012" shown_on="middle_2.L">
+        <turn dial="middle_curl.L" axis="0 1 0"/>
+        <turn dial="middle_spread.L" axis="-0.98 0 -0.2"/>
+      </handle>
     </part>
     <part name="ring.L" group="Hand.L">
       <dial name="ring_curl.L" min="-100" max="100" tip="Curl all three joints; below zero it undoes Fingers Curl"/>
       <dial name="ring_knuckle.L" min="-90" max="90" tip="Bend the finger at its knuckle alone"/>
       <dial name="ring_spread.L" min="-15" max="15" tip="Move the finger towards the thumb"/>
+      <handle name="ring.L" bone="ring_1.L" size="0.012" shown_on="ring_2.L">
+        <turn dial="ring_curl.L" axis="0 1 0"/>
+        <turn dial="ring_spread.L" axis="-0.98 0 -0.2"/>
+      </handle>
     </part>
     <part name="little.L" group="Hand.L">
       <dial name="little_curl.L" min="-100" max="100" tip="Curl all three joints; below zero it undoes Fingers Curl"/>
       <dial name="little_knuckle.L" min="-90" max="90" tip="Bend the finger at its knuckle alone"/>
       <dial name="little_spread.L" min="-15" max="15" tip="Move the finger towards the thumb"/>
+      <handle name="little.L" bone="little_1.L" size="0.012" shown_on="little_2.L">
+        <turn dial="little_curl.L" axis="0 1 0"/>
+        <turn dial="little_spread.L" axis="-0.98 0 -0.2"/>
+      </handle>
     </part>
     <bone name="thumb_1.L" parent="hand.L" head="0.22085 -0.017 0.82484" tail="0.21099 -0.04127 0.78949"
           alias="l_carpometacarpal_1" front="-0.614 0.744 -0.264" width="0.009"/>
@@ -577,6 +660,11 @@
       <dial name="hip_flexion.L" tip="Raise the thigh forward"/>
       <dial name="hip_abduction.L" tip="Raise the thigh sideways"/>
       <dial name="hip_twist.L" tip="Turn the thigh inward"/>
+      <handle name="hip.L" bone="femur.L" along="0 0 -1" size="0.095">
+        <turn dial="hip_flexion.L" axis="-1 0 0"/>
+        <turn dial="hip_abduction.L" axis="0 -1 0"/>
+        <turn dial="hip_twist.L" axis="0 0 -1"/>
+      </handle>
     </part>
     <bone name="femur.L" parent="pelvis" head="0.085 0 0.88" tail="0.0822 0.0081 0.472" alias="l_hip" shape="none"/>
     <point name="L.ASIS" bone="pelvis" at="0.118 -0.056 0.96"/>
@@ -604,6 +692,9 @@
     <!-- ===== Knee: Walker 1988, as in Rajagopal 2016 ===== -->
     <part name="knee.L" group="Leg.L">
       <dial name="knee_flexion.L" min="-5" max="150" tip="Bend the knee"/>
+      <handle name="knee.L" bone="tibia.L" size="0.075">
+        <turn dial="knee_flexion.L" axis="1 0 0"/>
+      </handle>
     </part>
     <bone name="patella.L" parent="femur.L" head="0.0842 -0.0379 0.512" tail="0.0842 -0.0379 0.47" shape="none"/>
     <bone name="tibia.L" parent="femur.L" head="0.0822 0.0081 0.472" tail="0.0837 0.01 0.0756" alias="l_knee"
@@ -635,6 +726,13 @@
       <dial name="ankle_flexion.L" min="-50" max="35" tip="Lift the foot towards the shin (dorsiflexion)"/>
       <dial name="ankle_inversion.L" min="-20" max="30" tip="Turn the sole inward"/>
       <dial name="toe_flexion.L" min="-65" max="30" tip="Curl the toes down"/>
+      <handle name="ankle.L" bone="talus.L" along="0 -1 0" shape="box" size="0.06" shown_on="foot.L">
+        <turn dial="ankle_flexion.L" axis="-1 0 0"/>
+        <turn dial="ankle_inversion.L" axis="0 1 0"/>
+      </handle>
+      <handle name="toes.L" bone="toes.L" size="0.045">
+        <turn dial="toe_flexion.L" axis="1 0 0"/>
+      </handle>
     </part>
     <bone name="talus.L" parent="tibia.L" head="0.0837 0.01 0.0756" tail="0.0837 -0.02 0.0636"
           alias="l_talocrural, l_ankle" shape="none"/>
@@ -679,34 +777,34 @@
           through="0.014 0.045 1.417, 0.026 0.057 1.416, 0.048 0.039 1.408, 0.058 0.011 1.395, 0.052 -0.016 1.384, 0.034
             -0.028 1.366, 0.013 -0.036 1.369"/>
     <tube bone="rib_2.L" ends_on="sternum" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.053 1.398, 0.038 0.067 1.396, 0.071 0.053 1.386, 0.085 0.015 1.369, 0.077 -0.02 1.355, 0.049
+          through="0.014 0.053 1.398, 0.037 0.069 1.396, 0.071 0.053 1.386, 0.085 0.015 1.369, 0.077 -0.02 1.355, 0.049
             -0.038 1.339, 0.013 -0.046 1.342"/>
     <tube bone="rib_3.L" ends_on="sternum" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.061 1.377, 0.045 0.085 1.375, 0.085 0.065 1.363, 0.103 0.019 1.342, 0.093 -0.024 1.325, 0.06
+          through="0.014 0.061 1.377, 0.044 0.084 1.375, 0.084 0.064 1.363, 0.103 0.019 1.342, 0.093 -0.024 1.325, 0.06
             -0.048 1.31, 0.013 -0.056 1.313"/>
     <tube bone="rib_4.L" ends_on="sternum" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.067 1.356, 0.05 0.097 1.353, 0.094 0.071 1.339, 0.115 0.02 1.315, 0.104 -0.03 1.295, 0.067
+          through="0.014 0.067 1.356, 0.05 0.096 1.353, 0.093 0.07 1.339, 0.115 0.02 1.315, 0.104 -0.03 1.295, 0.067
             -0.058 1.283, 0.013 -0.066 1.286"/>
     <tube bone="rib_5.L" ends_on="sternum" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.072 1.333, 0.053 0.107 1.331, 0.1 0.077 1.314, 0.121 0.019 1.287, 0.109 -0.035 1.264, 0.07
+          through="0.014 0.072 1.333, 0.053 0.105 1.331, 0.098 0.075 1.314, 0.121 0.019 1.287, 0.109 -0.035 1.264, 0.07
             -0.067 1.252, 0.013 -0.075 1.262"/>
     <tube bone="rib_6.L" ends_on="sternum" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.075 1.309, 0.056 0.115 1.306, 0.104 0.08 1.288, 0.128 0.02 1.257, 0.115 -0.039 1.231, 0.074
+          through="0.014 0.075 1.309, 0.055 0.112 1.306, 0.103 0.079 1.288, 0.127 0.02 1.257, 0.115 -0.039 1.231, 0.074
             -0.073 1.218, 0.013 -0.081 1.244"/>
     <tube bone="rib_7.L" ends_on="sternum" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.076 1.285, 0.059 0.12 1.281, 0.108 0.081 1.261, 0.13 0.018 1.227, 0.118 -0.042 1.198, 0.076
+          through="0.014 0.076 1.285, 0.058 0.117 1.281, 0.107 0.08 1.261, 0.129 0.017 1.227, 0.118 -0.042 1.198, 0.076
             -0.078 1.183, 0.013 -0.086 1.231"/>
     <tube bone="rib_8.L" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.075 1.26, 0.06 0.119 1.256, 0.111 0.08 1.235, 0.13 0.016 1.201, 0.121 -0.044 1.171, 0.094
+          through="0.014 0.075 1.26, 0.06 0.119 1.256, 0.11 0.079 1.235, 0.129 0.016 1.201, 0.121 -0.044 1.171, 0.094
             -0.079 1.156, 0.028 -0.087 1.195"/>
     <tube bone="rib_9.L" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.072 1.234, 0.059 0.116 1.23, 0.11 0.078 1.208, 0.129 0.017 1.173, 0.119 -0.039 1.143, 0.092
+          through="0.014 0.072 1.234, 0.059 0.116 1.23, 0.11 0.078 1.208, 0.126 0.017 1.173, 0.119 -0.039 1.143, 0.092
             -0.072 1.128, 0.052 -0.08 1.16"/>
     <tube bone="rib_10.L" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.067 1.207, 0.059 0.11 1.204, 0.108 0.076 1.181, 0.124 0.021 1.145, 0.117 -0.029 1.114, 0.091
+          through="0.014 0.067 1.207, 0.059 0.11 1.204, 0.108 0.076 1.181, 0.122 0.021 1.145, 0.117 -0.029 1.114, 0.091
             -0.058 1.099, 0.076 -0.066 1.125"/>
     <tube bone="rib_11.L" radii="0.004 0.0055 0.006 0.0045"
-          through="0.014 0.06 1.18, 0.055 0.102 1.177, 0.101 0.072 1.156, 0.12 0.021 1.124, 0.11 -0.026 1.096"/>
+          through="0.014 0.06 1.18, 0.055 0.102 1.177, 0.101 0.072 1.156, 0.118 0.021 1.124, 0.11 -0.026 1.096"/>
     <tube bone="rib_12.L" radii="0.004 0.0055 0.006 0.0045"
           through="0.014 0.051 1.152, 0.047 0.093 1.149, 0.087 0.066 1.131, 0.105 0.022 1.102"/>
     <tube bone="rib_8.L" ends_on="sternum" radii="0.004" through="0.028 -0.087 1.195, 0.013 -0.086 1.231"/>

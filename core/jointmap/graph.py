@@ -41,9 +41,9 @@ class Graph:
                 self._maps[name].append(each)
         self._elevations = {cone.elevation: cone for cone in definition.cones if cone.elevation}
 
-        recording = Recording()
-        self._dials = {dial.name: (dial, recording.input()) for dial in definition.dials}
-        strengths = {part: recording.input() for part in definition.parts}
+        self.recording = Recording()
+        self._dials = {dial.name: (dial, self.recording.input()) for dial in definition.dials}
+        strengths = {part: self.recording.input() for part in definition.parts}
         self._strengths = {dial.name: strengths[part] for part in definition.parts for dial in part.dials}
         self.inputs = [*(node for _, node in self._dials.values()), *strengths.values()]
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array
+from .controls import Controls
 from .errors import FileError, JointmapError, UnknownNameError, unknown
 from .files.output import write_text
 from .files.text import PathLike, read_text
@@ -34,6 +35,7 @@ class Rig:
         self.definition = read_definition(document.parse(self.xml, source))
         self.graph = Graph(self.definition)
         self.skeleton = Skeleton(self.graph.bones.values())
+        self.controls = Controls(self.graph)
         self.name = self.definition.name
         self.bone_names = self.skeleton.names
         self.dial_names = tuple(dial.name for dial in self.definition.dials)

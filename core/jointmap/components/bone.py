@@ -23,6 +23,7 @@ class Bone(Element):
     alias: tuple[str, ...] = attribute(kinds.NAMES, ())
     shape: str = attribute(kinds.choice("long", "vertebra", "none"), "long")
     width: float | None = attribute(kinds.LENGTH, None)
+    drives: str | None = attribute(kinds.Kind(str), None)
 
     @property
     def span(self) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ..rigfile import kinds
 from ..rigfile.element import Element, attribute, children
+from .handle import Handle
 
 _RESERVED = ("time", "jointmap")
 
@@ -42,6 +43,7 @@ class Part(Element):
     name: str = attribute(kinds.NAME)
     group: str = attribute(kinds.NAME, "Body")
     dials: tuple[Dial, ...] = children(Dial)
+    handles: tuple[Handle, ...] = children(Handle)
 
     def check(self) -> None:
         self.require(self.dials, "needs at least one <dial>")

@@ -54,7 +54,8 @@ class Definition(Element):
 
     def check(self) -> None:
         self.require(0 < len(self.bones) <= MOST_BONES, f"needs 1 to {MOST_BONES} bones, and has {len(self.bones)}")
-        for named in (self.parts, self.dials, self.points, self.ellipsoids):
+        handles = tuple(handle for part in self.parts for handle in part.handles)
+        for named in (self.parts, self.dials, handles, self.points, self.ellipsoids):
             _once_each(((each.name, each) for each in named), "is defined twice")
         _once_each(((name, bone) for bone in self.bones for name in (bone.name, *bone.alias)), "is defined twice")
         _once_each(((joint.bone, joint) for joint in self.joints), "is driven twice")

@@ -1,0 +1,158 @@
+"""Puts a rig in charge of a character's armature, and takes it off again."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix
+
+import jointmap
+from jointmap import JointmapError
+from jointmap.arrays import Array, transform
+from jointmap.humanoid.character import Character, fit_character
+from jointmap.humanoid.match import match_humanoid
+
+from . import dials, storage
+from .armature import new_armature
+from .scene import editing_bones, read_array, read_matrices, removed_on_failure, require_local, skins_of
+
+_CONSTRAINT = "jointmap"
+# On the character: the match, and the settings of its bones that we changed.
+RECORD = "jointmap:attached"
+
+
+def links(character: Object) -> list[tuple[Any, Any]]:
+    """Each bone that a rig drives, with the constraint that does it."""
+    bones = character.pose.bones if character.pose else ()
+    return [(bone, c) for bone in bones for c in bone.constraints if c.name == _CONSTRAINT and c.type == "COPY_TRANSFORMS"]
+
+
+def rig_driving(character: Object) -> Object | None:
+    if RECORD not in character:
+        return None
+    return next((each.target for _, each in links(character) if storage.is_rig(each.target)), None)
+
+
+def characters_of(rig: Object) -> list[Object]:
+    return [obj for obj in bpy.data.objects if obj.type == "ARMATURE" and rig_driving(obj) == rig]
+
+
+def armature_behind(obj: Object | None) -> Object | None:
+    """The object if it is an armature, or else the one that deforms it."""
+    return obj if obj is None or obj.type == "ARMATURE" else obj.find_armature() or armature_behind(obj.parent)
+
+
+def rig_behind(obj: Object | None) -> Object | None:
+    """The rig that poses a rig, a character or a skin."""
+    armature = armature_behind(obj)
+    return armature if armature is None or storage.is_rig(armature) else rig_driving(armature)
+
+
+def _split_scale(matrices: Array) -> tuple[Array, Array]:
+    """(bones, 4, 4) frames without scale, and their (bones, 3) scales."""
+    scales = np.linalg.norm(matrices[:, :3, :3], axis=1) * np.sign(np.linalg.det(matrices))[:, None]
+    frames = matrices.copy()
+    frames[:, :3, :3] /= np.where(scales == 0, 1, scales)[:, None]
+    return frames, scales
+
+
+def _posed_matrices(obj: Object) -> Array:
+    evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    return np.array(evaluated.matrix_world) @ read_matrices(evaluated.pose.bones, "matrix")
+
+
+def read_character(obj: Object) -> Character:
+    posed, _ = _split_scale(_posed_matrices(obj))
+    bones, world = [bone.bone for bone in obj.pose.bones], np.array(obj.matrix_world)
+    names = [bone.name for bone in bones]
+    rest, _ = _split_scale(world @ np.array([bone.matrix_local for bone in bones]).reshape(-1, 4, 4))
+    skins = skins_of(obj)
+    weighted: set[str] = set() if skins else set(names)
+    for skin in skins:
+        used = {each.group for vertex in skin.data.vertices for each in vertex.groups if each.weight > 1e-4}
+        weighted |= {group.name for group in skin.vertex_groups if group.index in used}
+    points = [transform(np.array(skin.matrix_world), read_array(skin.data.vertices, "co", 3)) for skin in skins]
+    return Character(
+        parents={bone.name: bone.parent.name if bone.parent else None for bone in bones},
+        rest=dict(zip(names, rest, strict=True)),
+        tails={bone.name: transform(world, bone.tail_local) for bone in bones},
+        posed=dict(zip(names, posed, strict=True)),
+        deforming={bone.name for bone in bones if bone.use_deform} or set(names),
+        weighted=weighted,
+        constrained={bone.name for bone in obj.pose.bones if bone.constraints or not bone.bone.use_inherit_rotation},
+        skin=np.concatenate([np.empty((0, 3)), *points]),
+    )
+
+
+def _check(character: Object) -> None:
+    if character.type != "ARMATURE" or storage.is_rig(character):
+        raise JointmapError(f"{character.name!r} is not a character's armature")
+    if rig := rig_driving(character):
+        raise JointmapError(f"{character.name!r} is already driven by {rig.name!r}; detach it first")
+    require_local(character)
+    bpy.context.view_layer.update()
+    sizes = np.linalg.svd(np.array(character.matrix_world)[:3, :3], compute_uv=False)
+    if not sizes[2] > sizes[0] * (1 - 5e-4):
+        raise JointmapError(f"{character.name!r} is scaled unevenly; apply its scale first (Object > Apply > Scale)")
+
+
+def attach(character: Object, corrections: Mapping[str, str] | None = None) -> Object:
+    """Fits the human to a character and returns the new rig, whose dials hold the character's present pose."""
+    _check(character)
+    shape = read_character(character)
+    try:
+        match = match_humanoid(shape.tree, corrections)
+        fitting = fit_character(jointmap.load("human"), shape, match)
+    except JointmapError as error:
+        raise JointmapError(f"{character.name!r}: {error}") from None
+    with removed_on_failure():
+        rig = new_armature(fitting.rig, f"{character.name} dials", character.users_collection[0])
+        rig.parent = character
+        rig.matrix_parent_inverse = character.matrix_world.inverted()
+        rig.matrix_basis = Matrix(fitting.stance.tolist())
+        dials.write(rig, fitting.dials)
+        _, scales = _split_scale(_posed_matrices(character))
+        followers = {bone.drives: bone.name for bone in fitting.rig.skeleton.bones if bone.drives}
+        record = _free_bones(character, list(followers))
+    character[RECORD] = {"format": storage.FORMAT_VERSION, "match": match, **record}
+    character.data.pose_position = "POSE"
+    for bone, scale in zip(character.pose.bones, scales, strict=True):
+        if bone.name in followers:
+            follow(bone, rig, followers[bone.name], scale)
+    bpy.context.view_layer.update()
+    return rig
+
+
+def follow(bone: Any, rig: Object, follower: str, scale: Any) -> None:
+    rig.pose.bones[follower].scale = scale
+    constraint = bone.constraints.new("COPY_TRANSFORMS")
+    constraint.name, constraint.target, constraint.subtarget = _CONSTRAINT, rig, follower
+
+
+def _free_bones(character: Object, names: list[str]) -> dict[str, Any]:
+    """Lets bones follow moving joint centres, and stops those that a control rig bends from lagging behind it."""
+    connected, segments = {}, {}
+    with editing_bones(character) as bones:
+        for bone in map(bones.get, names):
+            if bone.use_connect:
+                connected[bone.name], bone.use_connect = True, False
+            if bone.bbone_segments > 1:
+                segments[bone.name], bone.bbone_segments = bone.bbone_segments, 1
+    return {"connected": connected, "segments": segments}
+
+
+def release(character: Object) -> None:
+    """Takes our constraints off a character and gives its bones their settings back."""
+    record = character[RECORD]
+    with editing_bones(character) as bones:
+        for bone in bones:
+            if bone.name in record["connected"]:
+                bone.use_connect = True
+            bone.bbone_segments = record["segments"].get(bone.name, bone.bbone_segments)
+    for bone, constraint in links(character):
+        bone.constraints.remove(constraint)
+    del character[RECORD]

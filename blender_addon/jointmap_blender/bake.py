@@ -1,0 +1,159 @@
+"""Bakes a rig and its characters to ordinary keys, and goes back to the dials."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Depsgraph, Object
+from mathutils import Matrix
+
+from jointmap import JointmapError, Pose
+from jointmap.arrays import Array, quaternion_of, unit
+
+from . import compat, dials, live, storage
+from .armature import written_bones
+from .attach import characters_of, links
+from .keys import key_bones
+from .live import BAKED
+from .scene import frame_kept
+
+
+class _CharacterBake:
+    """Collects from each frame what the core cannot know: where the character and its undriven bones are."""
+
+    def __init__(self, character: Object, rig: Object) -> None:
+        self.character, self.rig = character, rig
+        self.followers = {bone.name: constraint.subtarget for bone, constraint in links(character)}
+        self.bones = [character.pose.bones[name] for name in self.followers]
+        loose = {bone.parent for bone in self.bones if bone.parent and bone.parent.name not in self.followers}
+        self.anchors = {
+            bone.name: next((each.name for each in bone.parent_recursive if each.name in self.followers), None)
+            for bone in loose
+        }
+        self.rig_to_character: list[Array] = []
+        self.from_anchor: dict[str, list[Array]] = {name: [] for name in self.anchors}
+
+    def sample(self, depsgraph: Depsgraph) -> None:
+        character, rig = self.character.evaluated_get(depsgraph), self.rig.evaluated_get(depsgraph)
+        self.rig_to_character.append(np.array(character.matrix_world.inverted_safe() @ rig.matrix_world))
+        for name, anchor in self.anchors.items():
+            to_anchor = character.pose.bones[anchor].matrix.inverted_safe() if anchor else Matrix()
+            self.from_anchor[name].append(np.array(to_anchor @ character.pose.bones[name].matrix))
+
+    def bases(self, pose: Pose) -> Array:
+        """(frames, bones, 7)"""
+        placed: dict[str | None, Array] = {None: np.broadcast_to(np.eye(4), (len(pose.inputs), 4, 4))}
+        to_character = np.array(self.rig_to_character)
+        for name, follower in self.followers.items():
+            placed[name] = to_character @ pose.matrix(follower) * [*self.rig.pose.bones[follower].scale, 1]
+        for name, anchor in self.anchors.items():
+            placed[name] = placed[anchor] @ np.array(self.from_anchor[name])
+        local = np.stack([_local(b.bone, placed[b.name], placed[b.parent and b.parent.name]) for b in self.bones], 1)
+        rotations = unit(local[..., :3, :3].swapaxes(-1, -2)).swapaxes(-1, -2)
+        return np.concatenate([local[..., :3, 3], quaternion_of(rotations)], axis=-1)
+
+
+def _local(bone: Any, placed: Array, parent_placed: Array) -> Array:
+    """(frames, 4, 4) in the armature's space to the bone's own."""
+    parent_rest = bone.parent.matrix_local if bone.parent else Matrix()
+    if bone.use_inherit_rotation and bone.use_local_location and bone.inherit_scale == "FULL":
+        return np.linalg.solve(parent_placed @ np.array(parent_rest.inverted() @ bone.matrix_local), placed)
+    return np.array(
+        [
+            bone.convert_local_to_pose(
+                Matrix(own), bone.matrix_local, parent_matrix=Matrix(up), parent_matrix_local=parent_rest, invert=True
+            )
+            for own, up in zip(placed.tolist(), parent_placed.tolist(), strict=True)
+        ]
+    )
+
+
+def frame_range(start: int | None, end: int | None) -> range:
+    """Both ends included; the scene's where none is given."""
+    scene = bpy.context.scene
+    start, end = scene.frame_start if start is None else start, scene.frame_end if end is None else end
+    if end < start:
+        raise JointmapError(f"the last frame, {end}, is before the first, {start}")
+    return range(start, end + 1)
+
+
+def sample(obj: Object, frames: range, others: list[_CharacterBake] | None = None) -> tuple[Array, Array]:
+    """(frames, inputs) and (frames, links), as keys, NLA, drivers and handles make them."""
+    rig, scene = storage.rig_of(obj), bpy.context.scene
+    names, rows = dials.input_names(rig), []
+    with frame_kept(), live.paused():
+        for frame in frames:
+            scene.frame_set(frame)
+            depsgraph = bpy.context.evaluated_depsgraph_get()
+            rows.append(dials.read(obj.evaluated_get(depsgraph), rig, names))
+            for other in others or ():
+                other.sample(depsgraph)
+    inputs, added = zip(*rows, strict=True)
+    return np.array(inputs), np.array(added)
+
+
+def bake(obj: Object, start: int | None = None, end: int | None = None) -> None:
+    """Keys every bone on every frame, in copies of the actions. The dials rest until `unbake`."""
+    if BAKED in obj:
+        raise JointmapError(f"{obj.name!r} is already baked; go back to its dials first")
+    if obj.library:
+        raise JointmapError(f"{obj.name!r} is linked; make a library override of it first")
+    live.wanted_pose(obj.evaluated_get(bpy.context.evaluated_depsgraph_get()))
+    rig, frames = storage.rig_of(obj), frame_range(start, end)
+    characters = [_CharacterBake(character, obj) for character in characters_of(obj)]
+    inputs, added = sample(obj, frames, characters)
+    results = [(obj, written_bones(rig), rig.controls.bases(inputs, added))]
+    if characters:
+        pose = Pose(rig, rig.controls.summed(inputs, added))
+        results += [(each.character, list(each.followers), each.bases(pose)) for each in characters]
+    for owner, names, bases in results:
+        _switch_to_keys(owner, names)
+        key_bones(owner, names, np.array(frames), bases)
+    bpy.context.scene.frame_set(bpy.context.scene.frame_current)
+
+
+def _switch_to_keys(owner: Object, names: list[str]) -> None:
+    animation = owner.animation_data_create()
+    action, slot = animation.action, compat.slot_of(owner)
+    record: dict[str, Any] = {"slot": slot, "blend": animation.action_blend_type, "influence": animation.action_influence}
+    record["bones"] = bones = {}
+    for bone in map(owner.pose.bones.get, names):
+        # On the rig itself a constraint is the user's addition to the dials, and goes on adding to the keys.
+        active = [] if storage.is_rig(owner) else [each for each in bone.constraints if not each.mute]
+        bones[bone.name] = {
+            "mode": bone.rotation_mode,
+            "values": [*bone.location, *bone.rotation_quaternion],
+            "muted": {each.name: True for each in active},
+            "euler": list(bone.rotation_euler),
+        }
+        for constraint in active:
+            constraint.mute = True
+        bone.rotation_mode = "QUATERNION"
+    owner[BAKED] = record | ({"action": action} if action else {})
+    baked = action.copy() if action else bpy.data.actions.new("")
+    baked.name = f"{owner.name} baked"
+    baked.use_fake_user = baked.use_frame_range = False
+    compat.assign_action(owner, baked, slot)
+    animation.action_blend_type, animation.action_influence = "REPLACE", 1.0
+
+
+def unbake(obj: Object, keep_actions: bool = True) -> None:
+    """The dials pose the rig again. The baked actions stay in the file until it is saved without a use for them."""
+    for owner in [each for each in (obj, *characters_of(obj)) if BAKED in each]:
+        record, animation = owner[BAKED], owner.animation_data_create()
+        baked = animation.action
+        compat.assign_action(owner, record.get("action"), record["slot"])
+        animation.action_blend_type, animation.action_influence = record["blend"], record["influence"]
+        for name, before in record["bones"].items():
+            if bone := owner.pose.bones.get(name):
+                bone.rotation_mode, bone.rotation_euler = before["mode"], before["euler"]
+                bone.location, bone.rotation_quaternion = before["values"][:3], before["values"][3:]
+                for constraint in bone.constraints:
+                    constraint.mute &= constraint.name not in before["muted"]
+        del owner[BAKED]
+        owner.update_tag()
+        if baked and not baked.users and not keep_actions:
+            bpy.data.actions.remove(baked)
+    bpy.context.scene.frame_set(bpy.context.scene.frame_current)

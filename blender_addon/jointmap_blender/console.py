@@ -1,0 +1,100 @@
+"""`Object.jointmap`: a rig for people who script."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+import jointmap
+from jointmap import Dials, JointmapError, Pose, Rig
+from jointmap.files.text import PathLike
+
+from . import attach, bake, dials, files, keys, storage
+
+
+class Body:
+    """The rig behind a rig, a character or a skin. Values are radians and metres; the view updates at once."""
+
+    def __init__(self, obj: Object) -> None:
+        self.object = obj
+
+    def __repr__(self) -> str:
+        return f"<jointmap body {self.object.name!r}>"
+
+    @property
+    def rig(self) -> Rig:
+        return storage.rig_of(self.object)
+
+    def __getitem__(self, dial: str) -> float:
+        return self.object[self.rig.dial_names[self.rig.dial_index(dial)]]
+
+    def __setitem__(self, dial: str, value: float) -> None:
+        self.set({dial: value})
+
+    def set(self, values: Mapping[str, float] | None = None, /, **more: float) -> None:
+        """Sets several dials. With a wrong name or value, none is set."""
+        values = {**(values or {}), **more}
+        if self.rig.inputs(values).ndim > 1:
+            raise JointmapError("set takes one number a dial; play takes curves")
+        dials.write(self.object, values)
+        bpy.context.view_layer.update()
+
+    def key(self, values: Mapping[str, float] | None = None, /, frame: float | None = None, **more: float) -> None:
+        """Sets and keys these dials, or keys all as they are, on `frame` or the current one."""
+        values = {**(values or {}), **more}
+        self.set(values)
+        frame = bpy.context.scene.frame_current if frame is None else frame
+        dials.write(self.object, values)
+        keys.insert(self.object, list(values or self.rig.dial_names), frame)
+        bpy.context.view_layer.update()
+
+    def play(self, curves: Dials | PathLike) -> None:
+        """Keys curves, or those of a dials CSV, in a new action, and fits the scene's frame range to them."""
+        scene = bpy.context.scene
+        curves = curves if isinstance(curves, Dials) else jointmap.read_dials(_resolved(curves), self.rig)
+        scene.frame_start, scene.frame_end = keys.key_dials(self.object, curves)
+        scene.frame_set(scene.frame_current)
+
+    def curves(self, start: int | None = None, end: int | None = None) -> Dials:
+        """Every dial on every frame, with the handles added and the limits applied."""
+        frames, rig, render = bake.frame_range(start, end), self.rig, bpy.context.scene.render
+        pose = Pose(rig, rig.controls.summed(*bake.sample(self.object, frames)))
+        return Dials(np.array(frames) * render.fps_base / render.fps, pose.dials)
+
+    @property
+    def pose(self) -> Pose:
+        """The core's pose for what is on screen, in the rig object's own space."""
+        evaluated = self.object.evaluated_get(bpy.context.evaluated_depsgraph_get())
+        return Pose(self.rig, self.rig.controls.summed(*dials.read(evaluated, self.rig)))
+
+    def bake(self, path: PathLike | None = None, start: int | None = None, end: int | None = None) -> None:
+        """Bakes to a .blend, .glb, .fbx or .bvh and leaves the scene alone; without a path, bakes in the scene."""
+        if path is None:
+            bake.bake(self.object, start, end)
+        else:
+            files.export([self.object], _resolved(path), start, end)
+
+    def unbake(self) -> None:
+        bake.unbake(self.object)
+
+
+def _resolved(path: PathLike) -> Path:
+    return Path(bpy.path.abspath(str(path))).expanduser()
+
+
+def _body(obj: Object) -> Body | None:
+    rig = attach.rig_behind(obj)
+    return Body(rig) if rig else None
+
+
+def register() -> None:
+    Object.jointmap = property(_body, doc=Body.__doc__)  # type: ignore[attr-defined]
+
+
+def unregister() -> None:
+    if hasattr(Object, "jointmap"):
+        del Object.jointmap

@@ -1,0 +1,157 @@
+"""Opens characters and writes baked animation, through Blender's own importers and exporters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from math import radians
+from pathlib import Path
+from typing import Any
+
+import addon_utils
+import bpy
+from bpy.types import Object
+from mathutils import Matrix
+
+from jointmap import FileError, JointmapError
+from jointmap.errors import unknown
+from jointmap.files.output import written_aside
+
+from . import compat, storage
+from .attach import characters_of
+from .bake import bake, frame_range, unbake
+from .live import BAKED
+from .scene import editing_bones, selected, skins_of
+
+INPUTS = (".blend", ".glb", ".gltf", ".fbx")
+OUTPUTS = (".blend", ".glb", ".fbx", ".bvh")
+
+
+def suffix_of(path: Path, allowed: Collection[str]) -> str:
+    if path.suffix.lower() not in allowed:
+        raise FileError(f"{path}: {unknown('file type', path.suffix, allowed)}")
+    return path.suffix.lower()
+
+
+def _run(operator: Callable[..., Any], path: Path, failure: str, **options: Any) -> None:
+    try:
+        if "FINISHED" not in operator(**options):
+            raise RuntimeError("Blender gave up")
+    except RuntimeError as error:
+        lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
+        raise FileError(f"{path}: {failure}: {lines[-1].removeprefix('Error: ')}") from None
+
+
+def _enable(module: str) -> None:
+    compat.prepare_gltf()
+    if not addon_utils.check(module)[1]:
+        addon_utils.enable(module, default_set=True)
+
+
+def empty_scene() -> None:
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+
+
+def open_file(path: Path) -> None:
+    """Makes the file the whole scene. None of its scripts is run."""
+    suffix = suffix_of(path, INPUTS)
+    if not path.is_file():
+        raise FileError(f"{path}: cannot be read: no such file")
+    filepath = str(path.resolve())
+    if suffix == ".blend":
+        _run(bpy.ops.wm.open_mainfile, path, "cannot be read", filepath=filepath, use_scripts=False)
+        return
+    empty_scene()
+    _enable("io_scene_fbx" if suffix == ".fbx" else "io_scene_gltf2")
+    _run(bpy.ops.import_scene.fbx if suffix == ".fbx" else bpy.ops.import_scene.gltf, path, "cannot be read", filepath=filepath)
+
+
+def save_blend(path: Path) -> None:
+    with written_aside(path) as aside:
+        # Relative paths must be right for the final folder, so the copy is written there and only named aside.
+        beside = aside.parent.with_name(f"{aside.parent.name}.blend")
+        try:
+            _run(bpy.ops.wm.save_as_mainfile, path, "cannot be written", filepath=str(beside), copy=True)
+            beside.replace(aside)
+        finally:
+            beside.unlink(missing_ok=True)
+
+
+def export(rigs: list[Object], path: Path, start: int | None = None, end: int | None = None) -> None:
+    """Writes the rigs baked, each as its character if it has one. The scene is left as it was."""
+    suffix, frames = suffix_of(path, OUTPUTS), frame_range(start, end)
+    armatures = [armature for rig in rigs for armature in characters_of(rig) or [rig]]
+    if suffix == ".bvh" and len(armatures) > 1:
+        raise JointmapError(f"{path}: a BVH holds one skeleton; choose one of {', '.join(a.name for a in armatures)}")
+    with ExitStack() as undo:
+        undo.enter_context(_scene_range(frames))
+        for rig in rigs:
+            if BAKED not in rig:
+                bake(rig)
+                undo.callback(unbake, rig, keep_actions=False)
+        if suffix == ".blend":
+            save_blend(path)
+            return
+        with written_aside(path) as aside:
+            {".glb": _write_glb, ".fbx": _write_fbx, ".bvh": _write_bvh}[suffix](armatures, path, str(aside))
+
+
+@contextmanager
+def _scene_range(frames: range) -> Iterator[None]:
+    scene = bpy.context.scene
+    before = scene.frame_start, scene.frame_end
+    scene.frame_start, scene.frame_end = frames[0], frames[-1]
+    try:
+        yield
+    finally:
+        scene.frame_start, scene.frame_end = before
+
+
+def _with_meshes(armatures: list[Object]) -> list[Object]:
+    def carried(obj: Object) -> list[Object]:
+        return [obj, *(each for child in obj.children if not storage.is_rig(child) for each in carried(child))]
+
+    objects = dict.fromkeys(obj for armature in armatures for obj in (*carried(armature), *skins_of(armature)))
+    return [obj for obj in objects if obj in armatures or obj.name in bpy.context.view_layer.objects]
+
+
+def _write_glb(armatures: list[Object], path: Path, filepath: str) -> None:
+    _enable("io_scene_gltf2")
+    options = compat.gltf_options(deform_bones_only=any(map(storage.is_rig, armatures)))
+    options |= {"use_selection": True, "export_format": "GLB", "export_frame_range": True}
+    with selected(_with_meshes(armatures)):
+        _run(bpy.ops.export_scene.gltf, path, "cannot be written", filepath=filepath, **options)
+
+
+def _write_fbx(armatures: list[Object], path: Path, filepath: str) -> None:
+    _enable("io_scene_fbx")
+    options: dict[str, Any] = {"use_selection": True, "add_leaf_bones": False, "bake_anim_simplify_factor": 0}
+    options |= {"bake_anim_use_all_actions": False, "bake_anim_use_nla_strips": False}
+    options |= {"use_armature_deform_only": any(map(storage.is_rig, armatures)), "path_mode": "COPY"}
+    with selected(_with_meshes(armatures)):
+        _run(bpy.ops.export_scene.fbx, path, "cannot be written", filepath=filepath, embed_textures=True, **options)
+
+
+def _write_bvh(armatures: list[Object], path: Path, filepath: str) -> None:
+    """From a copy that is Y up and has no handles, since the exporter writes an armature just as it is."""
+    _enable("io_anim_bvh")
+    (armature,) = armatures
+    copy = armature.copy()
+    copy.data = data = armature.data.copy()
+    bpy.context.scene.collection.objects.link(copy)
+    try:
+        data.transform(Matrix.Rotation(radians(-90), 4, "X") @ armature.matrix_world.to_quaternion().to_matrix().to_4x4())
+        if storage.is_rig(armature):
+            del data[storage.KEY]
+            for curve in list(copy.animation_data.drivers):
+                copy.animation_data.drivers.remove(curve)
+            with editing_bones(copy) as bones:
+                for bone in [bone for bone in bones if not bone.use_deform]:
+                    bones.remove(bone)
+        scene = bpy.context.scene
+        frames = {"frame_start": scene.frame_start, "frame_end": scene.frame_end}
+        with selected([copy]):
+            _run(bpy.ops.export_anim.bvh, path, "cannot be written", filepath=filepath, rotate_mode="ZXY", **frames)
+    finally:
+        bpy.data.objects.remove(copy)
+        bpy.data.armatures.remove(data)

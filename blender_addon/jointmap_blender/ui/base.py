@@ -1,0 +1,58 @@
+"""What all our operators and panels share."""
+
+from __future__ import annotations
+
+import textwrap
+from typing import Any
+
+from bpy.types import Context, Object, Operator, Panel, UILayout
+
+from jointmap import JointmapError
+
+from ..attach import rig_behind
+
+
+class Action(Operator):
+    """One undo step. `run` does the work; a user's mistake becomes one message."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    def run(self, context: Context) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Context) -> set[Any]:
+        try:
+            self.run(context)
+        except JointmapError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+
+class RigAction(Action):
+    """Works on the rig behind the active object."""
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return context.mode in ("OBJECT", "POSE") and rig_behind(context.object) is not None
+
+
+def active_rig(context: Context) -> Object:
+    rig = rig_behind(context.object)
+    if rig is None:
+        raise JointmapError("select a jointmap rig, or a character that has one")
+    return rig
+
+
+class SidebarPanel(Panel):
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "jointmap"
+
+
+def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "INFO") -> None:
+    """A label that wraps to the sidebar's width."""
+    letters = max(20, int(context.region.width / (7 * context.preferences.system.ui_scale or 7)) - 9)
+    column = layout.column(align=True)
+    for index, line in enumerate(textwrap.wrap(text, letters)):
+        column.label(text=line, icon="BLANK1" if index else icon, translate=False)

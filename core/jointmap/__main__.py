@@ -1,0 +1,5 @@
+"""`python -m jointmap`."""
+
+from .cli import run
+
+run()
