@@ -28,7 +28,9 @@ RECORD = "jointmap:attached"
 def links(character: Object) -> list[tuple[Any, Any]]:
     """Each bone that a rig drives, with the constraint that does it."""
     bones = character.pose.bones if character.pose else ()
-    return [(bone, c) for bone in bones for c in bone.constraints if c.name == _CONSTRAINT and c.type == "COPY_TRANSFORMS"]
+    return [
+        (bone, c) for bone in bones for c in bone.constraints if c.name == _CONSTRAINT and c.type == "COPY_TRANSFORMS"
+    ]
 
 
 def rig_driving(character: Object) -> Object | None:
@@ -118,7 +120,7 @@ def attach(character: Object, corrections: Mapping[str, str] | None = None) -> O
         _, scales = _split_scale(_posed_matrices(character))
         followers = {bone.drives: bone.name for bone in fitting.rig.skeleton.bones if bone.drives}
         record = _free_bones(character, list(followers))
-    character[RECORD] = {"format": storage.FORMAT_VERSION, "match": match, **record}
+    character[RECORD] = {"format": storage.FORMAT_VERSION, "match": match, "dials": fitting.dials, **record}
     character.data.pose_position = "POSE"
     for bone, scale in zip(character.pose.bones, scales, strict=True):
         if bone.name in followers:

@@ -117,7 +117,11 @@ def bake(obj: Object, start: int | None = None, end: int | None = None) -> None:
 def _switch_to_keys(owner: Object, names: list[str]) -> None:
     animation = owner.animation_data_create()
     action, slot = animation.action, compat.slot_of(owner)
-    record: dict[str, Any] = {"slot": slot, "blend": animation.action_blend_type, "influence": animation.action_influence}
+    record: dict[str, Any] = {
+        "slot": slot,
+        "blend": animation.action_blend_type,
+        "influence": animation.action_influence,
+    }
     record["bones"] = bones = {}
     for bone in map(owner.pose.bones.get, names):
         # On the rig itself a constraint is the user's addition to the dials, and goes on adding to the keys.

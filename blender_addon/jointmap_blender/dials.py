@@ -15,6 +15,7 @@ from jointmap.arrays import Array
 
 # What the handles add, one number a link, kept up to date by drivers.
 ADDED = "jointmap:handles"
+LARGEST = 1e9
 _SUBTYPES = {"degrees": "ANGLE", "metres": "DISTANCE", "number": "NONE"}
 
 
@@ -33,7 +34,7 @@ def input_names(rig: Rig) -> list[str]:
 
 def _define(obj: Object, name: str, default: float, **ui: Any) -> None:
     value = obj.get(name)
-    obj[name] = float(value) if isinstance(value, (int, float)) and math.isfinite(value) else default
+    obj[name] = float(value) if isinstance(value, (int, float)) and abs(value) < LARGEST else default
     obj.id_properties_ui(name).update(default=default, **ui)
     obj.property_overridable_library_set(path_of(name), True)
 
@@ -71,7 +72,7 @@ def read(obj: Object, rig: Rig, names: list[str] | None = None) -> tuple[Array, 
         values = np.array([*map(obj.__getitem__, names), *(obj[ADDED].to_list() if links else ())], dtype=float)
     except (KeyError, TypeError, ValueError, AttributeError):
         values = np.empty(0)
-    if values.shape != (len(names) + links,) or not np.abs(values).max(initial=0) < 1e9:
+    if values.shape != (len(names) + links,) or not np.abs(values).max(initial=0) < LARGEST:
         raise JointmapError(_fault(obj, names))
     inputs = values[: len(names)]
     inputs[len(rig.dial_names) :].clip(0, 1, out=inputs[len(rig.dial_names) :])
@@ -82,7 +83,7 @@ def _fault(obj: Object, names: list[str]) -> str:
     for name in names:
         if name not in obj:
             return f"{obj.name!r} has lost its dial {name!r}"
-        if not isinstance(obj[name], (int, float)) or not abs(obj[name]) < 1e9:
+        if not isinstance(obj[name], (int, float)) or not abs(obj[name]) < LARGEST:
             return f"the dial {name!r} of {obj.name!r} is not a usable number"
     return f"the handles of {obj.name!r} have lost their drivers"
 

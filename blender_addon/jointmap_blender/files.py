@@ -63,7 +63,12 @@ def open_file(path: Path) -> None:
         return
     empty_scene()
     _enable("io_scene_fbx" if suffix == ".fbx" else "io_scene_gltf2")
-    _run(bpy.ops.import_scene.fbx if suffix == ".fbx" else bpy.ops.import_scene.gltf, path, "cannot be read", filepath=filepath)
+    _run(
+        bpy.ops.import_scene.fbx if suffix == ".fbx" else bpy.ops.import_scene.gltf,
+        path,
+        "cannot be read",
+        filepath=filepath,
+    )
 
 
 def save_blend(path: Path) -> None:
@@ -140,7 +145,9 @@ def _write_bvh(armatures: list[Object], path: Path, filepath: str) -> None:
     copy.data = data = armature.data.copy()
     bpy.context.scene.collection.objects.link(copy)
     try:
-        data.transform(Matrix.Rotation(radians(-90), 4, "X") @ armature.matrix_world.to_quaternion().to_matrix().to_4x4())
+        data.transform(
+            Matrix.Rotation(radians(-90), 4, "X") @ armature.matrix_world.to_quaternion().to_matrix().to_4x4()
+        )
         if storage.is_rig(armature):
             del data[storage.KEY]
             for curve in list(copy.animation_data.drivers):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import bpy
 import numpy as np
@@ -49,12 +49,16 @@ def key_dials(obj: Object, curves: Dials) -> tuple[int, int]:
     if obj.animation_data and obj.animation_data.action:
         obj.animation_data.action.use_fake_user = True
     compat.assign_action(obj, bpy.data.actions.new(f"{obj.name} curves"))
-    make = compat.fcurve_maker(obj)
-    groups = _groups(obj)
+    replace_curves(obj, frames, curves)
+    return int(np.floor(frames[0] + 1e-3)), int(np.ceil(frames[-1] - 1e-3))
+
+
+def replace_curves(obj: Object, frames: Array, curves: Mapping[str, Array]) -> None:
+    """Gives these dials new curves in the object's action."""
+    make, groups = compat.fcurve_maker(obj), _groups(obj)
     for name, values in curves.items():
         fill(make(dials.path_of(name), 0, groups[name]), frames, values)
     obj.update_tag()
-    return int(np.floor(frames[0] + 1e-3)), int(np.ceil(frames[-1] - 1e-3))
 
 
 def insert(obj: Object, names: Sequence[str], frame: float) -> None:

@@ -51,7 +51,7 @@ def selected(objects: Iterable[Object]) -> Iterator[None]:
         yield
     finally:
         to_object_mode()
-        for obj, in_layer, obj.hide_viewport, obj.hide_select in hidden:  # noqa: B020
+        for obj, in_layer, obj.hide_viewport, obj.hide_select in hidden:
             obj.hide_set(in_layer)
         select_only(before)
         layer.objects.active = active

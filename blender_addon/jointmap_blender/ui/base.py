@@ -1,11 +1,12 @@
 """What all our operators and panels share."""
 
-from __future__ import annotations
-
 import textwrap
+from pathlib import Path
 from typing import Any
 
-from bpy.types import Context, Object, Operator, Panel, UILayout
+import bpy
+from bpy.props import StringProperty
+from bpy.types import Context, Event, Object, Operator, Panel, UILayout
 
 from jointmap import JointmapError
 
@@ -56,3 +57,27 @@ def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "INFO")
     column = layout.column(align=True)
     for index, line in enumerate(textwrap.wrap(text, letters)):
         column.label(text=line, icon="BLANK1" if index else icon, translate=False)
+
+
+class RigPanel(SidebarPanel):
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return rig_behind(context.object) is not None
+
+
+class FileAction(RigAction):
+    """Asks for its `filepath` in the file browser."""
+
+    filepath: StringProperty(name="File", description="The file's path", subtype="FILE_PATH")
+    suffix = ""
+
+    @property
+    def path(self) -> Path:
+        return Path(bpy.path.abspath(self.filepath))
+
+    def invoke(self, context: Context, _event: Event) -> set[Any]:
+        self.filepath = self.filepath or bpy.path.clean_name(active_rig(context).name) + self.suffix
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}

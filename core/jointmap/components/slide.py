@@ -91,7 +91,9 @@ class Slide(Step):
             outward = unit(to_sphere.T @ to_sphere @ np.subtract(point, surface.centre))
             arm = np.subtract(point, bone.head)
             rise = outward @ np.cross(unit(axis), arm)
-            pair.require(abs(rise) > 1e-3 * length(arm), "has a point that its turn moves along the surface, not onto it")
+            pair.require(
+                abs(rise) > 1e-3 * length(arm), "has a point that its turn moves along the surface, not onto it"
+            )
             ways.append(-math.copysign(1.0, rise))
         return ways
 

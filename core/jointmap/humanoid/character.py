@@ -92,7 +92,9 @@ def standing_frame(joints: Mapping[str, Array], skin: Array) -> Array:
 def _snapped(direction: Array, degrees: float) -> Array:
     """The world axis near a direction, if there is one: a figure's lean belongs to its shape."""
     axis = np.argmax(np.abs(direction))
-    return np.eye(3)[axis] * np.sign(direction[axis]) if abs(direction[axis]) > np.cos(np.radians(degrees)) else direction
+    return (
+        np.eye(3)[axis] * np.sign(direction[axis]) if abs(direction[axis]) > np.cos(np.radians(degrees)) else direction
+    )
 
 
 def _strays(character: Character, plan: Mapping[str, Follower]) -> dict[str, Follower]:

@@ -93,7 +93,10 @@ def _as_limbs(tree: Tree, fork: str, first: list[str], second: list[str], unlike
         upper, lower = tree.distance(root, middle) + tiny, tree.distance(middle, end) + tiny
         half_width = tree.distance(root, second[chosen[0]]) / 2 + tiny
         ratios = (upper / lower, half_width / upper, tree.reach[end] / lower + 0.2)
-        shape = sum(w * math.log(r / typical) ** 2 for w, r, typical in zip((5, 1.5, 1), ratios, _PROPORTIONS[roles], strict=True))
+        shape = sum(
+            w * math.log(r / typical) ** 2
+            for w, r, typical in zip((5, 1.5, 1), ratios, _PROPORTIONS[roles], strict=True)
+        )
         unused = 1 - (upper + lower) / (tree.reach[first[0]] + tiny)
         fans_out = roles == ARM and sum(bool(tree.children[child]) for child in tree.children[end]) >= 2
         return shape + 2 * unused - fans_out - _NAME_BONUS * sum(map(lambda a, b: a == b, chosen, named))
@@ -135,7 +138,9 @@ def _match_the_rest(tree: Tree, limbs: dict[str, str]) -> dict[str, str]:
         girdle = tree.between(chest, limbs[f"humerus.{side}"])
         match.setdefault(f"clavicle.{side}", girdle[0] if girdle else "")
         match.setdefault(f"toes.{side}", _toes(tree, limbs[f"foot.{side}"]))
-        forward = np.cross(tree.heads[limbs["femur.L"]] - tree.heads[limbs["femur.R"]], tree.heads[chest] - tree.heads[pelvis])
+        forward = np.cross(
+            tree.heads[limbs["femur.L"]] - tree.heads[limbs["femur.R"]], tree.heads[chest] - tree.heads[pelvis]
+        )
         for role, name in match_fingers(tree, limbs[f"hand.{side}"], forward).items():
             match.setdefault(f"{role}.{side}", name)
     return match

@@ -62,7 +62,9 @@ def _positive(text: str) -> float:
 def _row(text: str, count: int | None) -> tuple[float, ...]:
     row = tuple(_number(word) for word in text.split())
     if not row or count not in (None, len(row)):
-        raise ValueError(f"needs {count or 'some'} numbers with spaces between them, but {text.strip()!r} has {len(row)}")
+        raise ValueError(
+            f"needs {count or 'some'} numbers with spaces between them, but {text.strip()!r} has {len(row)}"
+        )
     return row
 
 

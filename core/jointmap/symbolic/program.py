@@ -92,6 +92,8 @@ class Program:
             return results.T
         for start in range(0, len(inputs), _FRAMES_IN_CACHE):
             frames = slice(start, start + _FRAMES_IN_CACHE)
-            for result, values in zip(results, self._run(self._array_steps, list(inputs[frames].T.copy())), strict=True):
+            for result, values in zip(
+                results, self._run(self._array_steps, list(inputs[frames].T.copy())), strict=True
+            ):
                 result[frames] = values
         return results.T
