@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import bpy
 from bpy.types import Object
-from mathutils import Matrix, Vector
+from mathutils import Matrix
 
 from jointmap import JointmapError, Rig
 from jointmap.arrays import Array, length
@@ -56,7 +56,7 @@ def apply_rig(obj: Object, rig: Rig) -> None:
 
 
 def _place(bone: bpy.types.EditBone, rest: Array, size: float) -> None:
-    bone.head, bone.tail = Vector(rest[:3, 3]), Vector(rest[:3, 3] + rest[:3, 1] * size)
+    bone.head, bone.tail = rest[:3, 3].tolist(), (rest[:3, 3] + rest[:3, 1] * size).tolist()
     bone.roll = bpy.types.Bone.AxisRollFromMatrix(Matrix(rest[:3, :3].tolist()), axis=bone.tail - bone.head)[1]
 
 

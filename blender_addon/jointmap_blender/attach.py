@@ -81,7 +81,7 @@ def read_character(obj: Object) -> Character:
     return Character(
         parents={bone.name: bone.parent.name if bone.parent else None for bone in bones},
         rest=dict(zip(names, rest, strict=True)),
-        tails={bone.name: transform(world, bone.tail_local) for bone in bones},
+        tails={bone.name: transform(world, np.array(bone.tail_local)) for bone in bones},
         posed=dict(zip(names, posed, strict=True)),
         deforming={bone.name for bone in bones if bone.use_deform} or set(names),
         weighted=weighted,
@@ -96,6 +96,7 @@ def _check(character: Object) -> None:
     if rig := rig_driving(character):
         raise JointmapError(f"{character.name!r} is already driven by {rig.name!r}; detach it first")
     require_local(character)
+    character.data.update_tag()
     bpy.context.view_layer.update()
     sizes = np.linalg.svd(np.array(character.matrix_world)[:3, :3], compute_uv=False)
     if not sizes[2] > sizes[0] * (1 - 5e-4):

@@ -123,7 +123,8 @@ def _switch_to_keys(owner: Object, names: list[str]) -> None:
         "influence": animation.action_influence,
     }
     record["bones"] = bones = {}
-    for bone in map(owner.pose.bones.get, names):
+    for name in names:
+        bone: Any = owner.pose.bones[name]
         # On the rig itself a constraint is the user's addition to the dials, and goes on adding to the keys.
         active = [] if storage.is_rig(owner) else [each for each in bone.constraints if not each.mute]
         bones[bone.name] = {
@@ -151,7 +152,8 @@ def unbake(obj: Object, keep_actions: bool = True) -> None:
         compat.assign_action(owner, record.get("action"), record["slot"])
         animation.action_blend_type, animation.action_influence = record["blend"], record["influence"]
         for name, before in record["bones"].items():
-            if bone := owner.pose.bones.get(name):
+            if name in owner.pose.bones:
+                bone = owner.pose.bones[name]
                 bone.rotation_mode, bone.rotation_euler = before["mode"], before["euler"]
                 bone.location, bone.rotation_quaternion = before["values"][:3], before["values"][3:]
                 for constraint in bone.constraints:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import bpy
-from bpy.types import ID, Action, FCurve, Object, PoseBone
+from bpy.types import ID, Action, Depsgraph, FCurve, Object, PoseBone
 
 VERSION = tuple(bpy.app.version)
 _SLOTTED = VERSION >= (4, 4)
@@ -43,7 +43,7 @@ def fcurves(owner: Any) -> Any:
 
 def fcurve_maker(owner: ID) -> Callable[[str, int, str], FCurve]:
     """A function of data path, index and group that gives the owner an empty F-curve, in place of any such one."""
-    animation: Any = owner.animation_data_create()  # type: ignore[func-returns-value]
+    animation: Any = owner.animation_data_create()
     if not animation.action or (_SLOTTED and not animation.action_slot):
         assign_action(owner, animation.action or bpy.data.actions.new(f"{owner.name}Action"))
     holder = animation.action
@@ -89,6 +89,14 @@ def colour_bone(owner: Any, bone: Any, side: str) -> None:
     bone.bone_group.color_set = _SIDE_COLOURS[side]
 
 
+def changed_objects(depsgraph: Depsgraph) -> list[Any]:
+    """Evaluated objects, among them all that the last update touched."""
+    if VERSION < (4, 2):
+        # It does not list an object on which only a driver ran.
+        return [obj.evaluated_get(depsgraph) for obj in depsgraph.scene.objects if obj.type == "ARMATURE"]
+    return [each.id for each in depsgraph.updates if isinstance(each.id, Object)]
+
+
 def _selectable(bone: PoseBone) -> Any:
     return bone if VERSION >= (5, 0) else bone.bone
 
@@ -103,9 +111,10 @@ def select_bone(bone: PoseBone, selected: bool) -> None:
 
 def gltf_options(deform_bones_only: bool) -> dict[str, Any]:
     """Exports the assigned actions as one animation, and no other."""
-    if VERSION >= (3, 6):
-        return {"export_animation_mode": "ACTIVE_ACTIONS", "export_def_bones": deform_bones_only}
-    return {"export_nla_strips": False, "export_def_bones": deform_bones_only}
+    options: dict[str, Any] = {"export_def_bones": deform_bones_only, "export_anim_single_armature": False}
+    return options | (
+        {"export_animation_mode": "ACTIVE_ACTIONS"} if VERSION >= (3, 6) else {"export_nla_strips": False}
+    )
 
 
 def prepare_gltf() -> None:
@@ -128,8 +137,8 @@ def register_command(name: str, run: Callable[[list[str]], int]) -> Callable[[],
 def flat_colour_shader() -> Any:
     import gpu
 
-    return gpu.shader.from_builtin("UNIFORM_COLOR" if VERSION >= (4, 0) else "3D_UNIFORM_COLOR")  # type: ignore[arg-type]
+    return gpu.shader.from_builtin("UNIFORM_COLOR" if VERSION >= (4, 0) else "3D_UNIFORM_COLOR")
 
 
-def is_editable(owner: Object | ID) -> bool:
+def is_editable(owner: Any) -> bool:
     return owner.library is None and owner.override_library is None

@@ -35,7 +35,8 @@ def input_names(rig: Rig) -> list[str]:
 def _define(obj: Object, name: str, default: float, **ui: Any) -> None:
     value = obj.get(name)
     obj[name] = float(value) if isinstance(value, (int, float)) and abs(value) < LARGEST else default
-    obj.id_properties_ui(name).update(default=default, **ui)
+    settings: Any = obj.id_properties_ui(name)
+    settings.update(default=default, **ui)
     obj.property_overridable_library_set(path_of(name), True)
 
 

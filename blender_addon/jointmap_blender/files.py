@@ -11,7 +11,7 @@ from typing import Any
 import addon_utils
 import bpy
 from bpy.types import Object
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
 from jointmap import FileError, JointmapError
 from jointmap.errors import unknown
@@ -128,26 +128,47 @@ def _write_glb(armatures: list[Object], path: Path, filepath: str) -> None:
         _run(bpy.ops.export_scene.gltf, path, "cannot be written", filepath=filepath, **options)
 
 
+@contextmanager
+def _kept_apart(armature: Object) -> Iterator[None]:
+    """Blender's FBX importer connects a bone that starts exactly on its parent's axis, and then ignores its location
+    keys. Moving every other bone by a few micrometres prevents that."""
+    with editing_bones(armature) as bones:
+        places = {bone.name: (bone.head.copy(), bone.tail.copy(), bone.roll) for bone in bones}
+        nudge = Vector((1, 1, 1)) * 4e-6 * max(bone.head.length for bone in bones)
+        for bone in bones:
+            if len(bone.parent_recursive) % 2 and not any(each.use_connect for each in (bone, *bone.children)):
+                bone.translate(nudge)
+    try:
+        yield
+    finally:
+        with editing_bones(armature) as bones:
+            for bone in bones:
+                bone.head, bone.tail, bone.roll = places[bone.name]
+
+
 def _write_fbx(armatures: list[Object], path: Path, filepath: str) -> None:
     _enable("io_scene_fbx")
     options: dict[str, Any] = {"use_selection": True, "add_leaf_bones": False, "bake_anim_simplify_factor": 0}
     options |= {"bake_anim_use_all_actions": False, "bake_anim_use_nla_strips": False}
     options |= {"use_armature_deform_only": any(map(storage.is_rig, armatures)), "path_mode": "COPY"}
-    with selected(_with_meshes(armatures)):
+    with ExitStack() as undo:
+        for armature in filter(compat.is_editable, armatures):
+            undo.enter_context(_kept_apart(armature))
+        undo.enter_context(selected(_with_meshes(armatures)))
         _run(bpy.ops.export_scene.fbx, path, "cannot be written", filepath=filepath, embed_textures=True, **options)
 
 
 def _write_bvh(armatures: list[Object], path: Path, filepath: str) -> None:
-    """From a copy that is Y up and has no handles, since the exporter writes an armature just as it is."""
+    """From a copy that is Y up, in metres, and has no handles, since the exporter writes an armature just as it is."""
     _enable("io_anim_bvh")
     (armature,) = armatures
     copy = armature.copy()
     copy.data = data = armature.data.copy()
     bpy.context.scene.collection.objects.link(copy)
     try:
-        data.transform(
-            Matrix.Rotation(radians(-90), 4, "X") @ armature.matrix_world.to_quaternion().to_matrix().to_4x4()
-        )
+        location, rotation, scale = armature.matrix_world.decompose()
+        placed = Matrix.LocRotScale(location / scale.x, rotation, None)
+        data.transform(Matrix.Rotation(radians(-90), 4, "X") @ placed)
         if storage.is_rig(armature):
             del data[storage.KEY]
             for curve in list(copy.animation_data.drivers):
@@ -156,9 +177,8 @@ def _write_bvh(armatures: list[Object], path: Path, filepath: str) -> None:
                 for bone in [bone for bone in bones if not bone.use_deform]:
                     bones.remove(bone)
         scene = bpy.context.scene
-        frames = {"frame_start": scene.frame_start, "frame_end": scene.frame_end}
+        options = {"frame_start": scene.frame_start, "frame_end": scene.frame_end, "global_scale": abs(scale.x)}
         with selected([copy]):
-            _run(bpy.ops.export_anim.bvh, path, "cannot be written", filepath=filepath, rotate_mode="ZXY", **frames)
+            _run(bpy.ops.export_anim.bvh, path, "cannot be written", filepath=filepath, rotate_mode="ZXY", **options)
     finally:
-        bpy.data.objects.remove(copy)
-        bpy.data.armatures.remove(data)
+        bpy.data.batch_remove([copy, data])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import bpy
 import numpy as np
@@ -81,7 +81,7 @@ def _drive(obj: Object, rig: Rig) -> None:
         return
     obj[dials.ADDED] = [0.0] * len(rig.controls.links)
     for index, (control, link) in enumerate(rig.controls.links):
-        curve = obj.driver_add(path, index)
+        curve = cast(bpy.types.FCurve, obj.driver_add(path, index))
         for modifier in list(curve.modifiers):
             curve.modifiers.remove(modifier)
         while curve.keyframe_points:

@@ -19,7 +19,7 @@ from bpy.types import Depsgraph, Object, Scene
 from jointmap import JointmapError, Rig
 from jointmap.arrays import Array
 
-from . import dials, storage
+from . import compat, dials, storage
 from .armature import written_bones
 from .scene import read_array
 
@@ -66,7 +66,7 @@ def _present_pose(obj: Object) -> Array:
     return np.hstack([read_array(obj.pose.bones, "location", 3), read_array(obj.pose.bones, "rotation_quaternion", 4)])
 
 
-def update(evaluated: Object) -> bool:
+def update(evaluated: Object, depsgraph: Depsgraph) -> bool:
     """Poses one rig from its evaluated dials, and tells whether anything had to change."""
     obj = evaluated.original
     if obj.mode == "EDIT" or BAKED in obj or obj.pose is None:
@@ -78,7 +78,9 @@ def update(evaluated: Object) -> bool:
     pose[rows] = bases
     obj.pose.bones.foreach_set("location", pose[:, :3].ravel())
     obj.pose.bones.foreach_set("rotation_quaternion", pose[:, 3:].ravel())
-    obj.update_tag(refresh={"DATA"})
+    # The tag makes Blender copy the object afresh. Only the viewport's graph keeps the original's animated values
+    # current, so any other has to run the animation again, or it would go on with stale ones.
+    obj.update_tag(refresh={"DATA"} if depsgraph == depsgraph.view_layer.depsgraph else {"DATA", "TIME"})
     return True
 
 
@@ -86,11 +88,11 @@ def update(evaluated: Object) -> bool:
 def _pose_changed_rigs(_scene: Scene, depsgraph: Depsgraph) -> None:
     if _paused:
         return
-    for evaluated in [each.id for each in depsgraph.updates if isinstance(each.id, Object)]:
+    for evaluated in compat.changed_objects(depsgraph):
         if storage.is_rig(evaluated.original):
             # A broken rig stands still, and the panel says why.
             with suppress(JointmapError):
-                update(evaluated)
+                update(evaluated, depsgraph)
 
 
 def _events() -> tuple[Any, ...]:

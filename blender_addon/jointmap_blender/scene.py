@@ -104,11 +104,15 @@ def removed_on_failure() -> Iterator[None]:
 
 def skins_of(armature: Object) -> list[Object]:
     """The meshes that an armature deforms."""
-    return [
-        obj
-        for obj in bpy.data.objects
-        if obj.type == "MESH" and any(each.type == "ARMATURE" and each.object == armature for each in obj.modifiers)
-    ]
+    return [obj for obj in bpy.data.objects if obj.type == "MESH" and armature_modifiers(obj, armature)]
+
+
+def armature_modifiers(mesh: Any, armature: Object) -> list[Any]:
+    return [each for each in mesh.modifiers if each.type == "ARMATURE" and each.object == armature]
+
+
+def deform_by(mesh: Any, armature: Object) -> None:
+    mesh.modifiers.new("Armature", "ARMATURE").object = armature
 
 
 def read_array(collection: Any, attribute: str, *shape: int) -> Array:

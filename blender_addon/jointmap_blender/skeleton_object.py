@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import bpy
 from bpy.types import Material, Object
 
 from jointmap.skeleton_mesh import skeleton_mesh
 
 from . import storage
+from .scene import deform_by
 
 _MARK = "jointmap:skeleton"
 _COLOURS = {"jointmap bone": (0.78, 0.7, 0.55, 1.0), "jointmap hollow": (0.06, 0.045, 0.035, 1.0)}
@@ -23,7 +26,7 @@ def material(name: str, colour: tuple[float, float, float, float]) -> Material:
         made.diffuse_color = colour
         if not made.node_tree:
             made.use_nodes = True
-        shader = next(node for node in made.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
+        shader: Any = next(node for node in made.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
         shader.inputs["Base Color"].default_value = colour
         return made
     return bpy.data.materials[name, None]
@@ -42,13 +45,13 @@ def build_skeleton(obj: Object) -> Object:
     if skeleton:
         earlier, skeleton.data = skeleton.data, mesh
         if not earlier.users:
-            bpy.data.meshes.remove(earlier)
+            bpy.data.batch_remove([earlier])
     else:
         skeleton = bpy.data.objects.new(mesh.name, mesh)
         obj.users_collection[0].objects.link(skeleton)
         skeleton[_MARK] = True
         skeleton.parent = obj
-        skeleton.modifiers.new("Armature", "ARMATURE").object = obj
+        deform_by(skeleton, obj)
     for bone, runs in shape.weights.items():
         group = skeleton.vertex_groups.new(name=bone)
         for vertices, weight in runs:

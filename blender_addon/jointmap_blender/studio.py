@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import cos, radians, sin
 from pathlib import Path
+from typing import Any
 
 import bpy
 from mathutils import Vector
@@ -14,7 +15,7 @@ from jointmap.files.output import written_aside
 
 def set_up(centre: Sequence[float], width: float, around: float, pixels: tuple[int, int], samples: int = 32) -> None:
     """Frames `width` metres about `centre`, seen from `around` degrees to the figure's left of its front."""
-    scene = bpy.context.scene
+    scene: Any = bpy.context.scene
     for name in ("Studio camera", "Key light", "Rim light"):
         if name in scene.objects:
             bpy.data.objects.remove(scene.objects[name])
@@ -22,7 +23,7 @@ def set_up(centre: Sequence[float], width: float, around: float, pixels: tuple[i
     camera.type, camera.ortho_scale, camera.sensor_fit = "ORTHO", width, "HORIZONTAL"
     scene.camera = _facing(camera, "Studio camera", centre, around, 4)
     for name, turn, rise, energy in (("Key light", -40, 35, 3.4), ("Rim light", 125, 20, 2.2)):
-        light = bpy.data.lights.new(name, "SUN")
+        light: Any = bpy.data.lights.new(name, "SUN")
         light.energy, light.angle = energy, radians(30)
         _facing(light, name, centre, around + turn, rise)
     scene.world = scene.world or bpy.data.worlds.new("Studio")

@@ -27,6 +27,7 @@ def small_turned_figure():
     inside = Matrix.Rotation(-np.pi / 2, 4, "X") @ Matrix.Scale(100, 4)
     figure.data.transform(inside)
     figure.children[0].data.transform(inside)
+    figure.children[0].data.update()
     figure.matrix_world = Matrix.Translation((1, 2, 0)) @ inside.inverted()
     return figure
 
@@ -84,6 +85,8 @@ def test_a_baked_character_has_the_live_skin(make, human):
 @pytest.mark.parametrize("suffix", [".glb", ".fbx", ".bvh"])
 @pytest.mark.parametrize("on_character", [False, True])
 def test_exports_come_back_with_their_own_skeleton_and_the_same_joints(suffix, on_character, human, tmp_path):
+    if suffix == ".bvh" and bpy.app.version < (3, 5):
+        pytest.skip("this Blender's own BVH importer fails on Python 3.11")
     armature = small_turned_figure() if on_character else add_human(skeleton=True)
     obj = attach.attach(armature) if on_character else armature
     key_ramp(obj, one_pose(human, 1), one_pose(human, 2))

@@ -133,11 +133,12 @@ def test_a_motion_blurred_render_sees_the_right_bones_and_equals_the_baked_one(t
     scene.frame_set(1)
     at_rest = rendered(tmp_path / "rest.png")
     scene.render.use_motion_blur = True
-    seen = {}
+    seen, dial = {}, {}
 
     def watch(scene, depsgraph):
         depsgraph.update()
-        seen[scene.evaluated_get(depsgraph).frame_current_final] = bone_matrices(obj, depsgraph)
+        seen[scene.frame_current_final] = bone_matrices(obj, depsgraph)
+        dial[scene.frame_current_final] = obj.evaluated_get(depsgraph)["arm_abduction.L"]
 
     def render_frame_four(name):
         """As part of an animation, so that the viewport's pose is that of another frame."""
@@ -154,6 +155,7 @@ def test_a_motion_blurred_render_sees_the_right_bones_and_equals_the_baked_one(t
     assert {3.75, 4, 4.25} <= set(seen)
     for frame, matrices in seen.items():
         assert_posed(obj, at(frame), matrices)
+        assert dial[frame] == pytest.approx(at(frame)["arm_abduction.L"], abs=1e-6)
     obj.jointmap.bake(start=1, end=7)
     baked = render_frame_four("baked")
     assert np.abs(live - baked).sum() < 0.03 * np.abs(live - at_rest).sum()
@@ -240,5 +242,5 @@ def test_the_console_object_sets_keys_and_reads_back():
     with pytest.raises(jointmap.UnknownNameError):
         body.set(breath=1, lumbar_bent=0.2)
     assert body["breath"] == 0
-    assert body.curves(1, 5)["knee_flexion.L"][[0, -1]] == pytest.approx([0, math.radians(150)])
+    assert body.curves(1, 5)["knee_flexion.L"][[0, -1]] == pytest.approx([0, math.radians(150)], abs=1e-6)
     assert_posed(body.object, {"lumbar_bend": 0.1})

@@ -117,8 +117,8 @@ def test_aim_keeps_facing_its_target():
 
 
 STAR = small_rig("""<cone swing="x, y" twist="z" twist_range="-60 60"><edge plane="0" angle="170" twist_range="10 30"/>
-    <edge plane="45" angle="30"/><edge plane="90" angle="150" twist_range="-90 -70"/><edge plane="200" angle="20"/></cone>
-    <joint bone="a"><swing axes="1 0 0, 0 1 0" angles="x, y"/><rotate axis="0 0 1" angle="z"/></joint>""")
+    <edge plane="45" angle="30"/><edge plane="90" angle="150" twist_range="-90 -70"/><edge plane="200" angle="20"/>
+    </cone><joint bone="a"><swing axes="1 0 0, 0 1 0" angles="x, y"/><rotate axis="0 0 1" angle="z"/></joint>""")
 
 
 @pytest.mark.parametrize(

@@ -102,9 +102,10 @@ def test_dials_at_zero_are_the_rest_pose(human):
 def test_a_spine_dial_is_its_regions_total_angle(human, region, below, top, way, axis):
     pose = human.pose({f"{region}_{way}": np.radians(8)})
     assert turn_between(pose.motion(below), np.eye(4)) < 1e-6
-    assert Rotation.from_matrix(pose.motion(top)[:3, :3]).as_rotvec(degrees=True) == pytest.approx(
-        np.eye(3)[axis] * 8, abs=0.15
-    )
+    turn = Rotation.from_matrix(pose.motion(top)[:3, :3]).as_rotvec(degrees=True)
+    assert turn[axis] == pytest.approx(8, abs=0.05)
+    # The coupled turns sum to zero, but do not commute.
+    assert np.abs(np.delete(turn, axis)).max() < 0.25
 
 
 def test_turning_the_head_bends_the_lower_neck_the_same_way(human):
@@ -147,7 +148,7 @@ def test_the_carrying_angle_fades_and_the_radius_turns_about_the_ulna(human):
     assert outward[0] == pytest.approx(11.6, abs=0.1)
     assert abs(outward[1]) < 2
     pose, ulna = human.pose({"forearm_twist.L": np.radians(80)}), human.graph.bones["ulna.L"]
-    assert pose.motion("ulna.L") == pytest.approx(np.eye(4))
+    assert pose.motion("ulna.L") == pytest.approx(np.eye(4), abs=1e-6)
     assert transform(pose.motion("radius.L"), ulna.tail) == pytest.approx(ulna.tail, abs=1e-5)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from .data import ROOT
 
-_BORROWED = "defusedxml pytest _pytest py pluggy iniconfig packaging pygments pytest_blender"
+_BORROWED = "defusedxml c3d tqdm pytest _pytest py pluggy iniconfig packaging pygments pytest_blender pytest_timeout"
 
 
 def blender_and_environment(folder):
@@ -20,7 +20,8 @@ def blender_and_environment(folder):
         origin = Path(importlib.util.find_spec(name).origin)
         source = origin.parent if origin.name == "__init__.py" else origin
         (folder / "borrowed").mkdir(exist_ok=True)
-        (folder / "borrowed" / source.name).symlink_to(source)
+        for each in (source, *source.parent.glob(f"{name}-*.dist-info")):
+            (folder / "borrowed" / each.name).symlink_to(each)
     paths = [ROOT / "core", ROOT / "blender_addon", ROOT / "tests", folder / "borrowed"]
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
     environment |= {"PYTHONPATH": os.pathsep.join(map(str, paths)), "BLENDER_USER_RESOURCES": str(folder)}

@@ -16,5 +16,5 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Step(Element):
     def apply(self, motion: Motion, bone: Bone, graph: Graph) -> Motion:
-        """The bone's motion against its parent after this step, given that of the steps before. Its pivot is the head."""
+        """The bone's motion against its parent after this step, given that of the steps before, about its head."""
         raise NotImplementedError

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def standing_frame(joints: Mapping[str, Array], skin: Array) -> Array:
     """(4, 4): on the floor below the hips, with Z up and the figure facing -Y."""
     for side in SIDES:
         for roles in (ARM, LEG):
-            for start, end in zip(roles, roles[1:], strict=False):
+            for start, end in pairwise(roles):
                 if length(joints[f"{start}.{side}"] - joints[f"{end}.{side}"]) < 1e-6:
                     raise JointmapError(f"the joints matched to {start}.{side} and {end}.{side} are in one place")
     hips, shoulders, ankles = (sum(joints[name] for name in sided(role)) / 2 for role in ("femur", "humerus", "foot"))
@@ -80,8 +81,8 @@ def standing_frame(joints: Mapping[str, Array], skin: Array) -> Array:
     if min(length(np.cross(up, joints[f"{role}.L"] - joints[f"{role}.R"])) for role in ("femur", "humerus")) < 1e-6:
         raise JointmapError("the left and right hips or shoulders are in one place")
     stance = frame(hips, np.cross(up, across), up)
-    leg = (hips - ankles) @ up
-    floor = (ankles - hips) @ up - 0.09 * leg
+    leg = float((hips - ankles) @ up)
+    floor = -1.09 * leg
     if len(skin):
         lowest = transform(np.linalg.inv(stance), skin)[:, 2].min()
         floor = lowest if abs(lowest - floor) < 0.15 * abs(leg) + 1e-9 else floor

@@ -18,7 +18,7 @@ def match_fingers(tree: Tree, hand: str, forward: Array) -> dict[str, str]:
             chains = [chain for chain in chains if chain not in named]
     if not set(fingers) - {"thumb"}:
         fingers = _by_place(tree, hand, [chain for chain in chains if len(chain) > 1], fingers.get("thumb"), forward)
-    match = {}
+    match: dict[str, str] = {}
     for finger, chain in fingers.items():
         joints = [name for name in _from_knuckle(tree, hand, chain, finger) if name not in tree.tips]
         match |= {f"{finger}_{number}": name for number, name in enumerate(joints[:3], 1)}

@@ -64,7 +64,7 @@ def _match_limbs(tree: Tree) -> dict[str, str]:
     if max(arm.cost, leg.cost) > 6:
         return {}
     left = _leftward(tree, arm, leg)
-    match = {}
+    match: dict[str, str] = {}
     for limbs, roles in ((arm, ARM), (leg, LEG)):
         for side, joints in zip(SIDES, sorted(limbs.joints, key=lambda j: -tree.heads[j[0]] @ left), strict=True):
             match |= {f"{role}.{side}": joint for role, joint in zip(roles, joints, strict=True)}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import MISSING, dataclass, field, fields
-from functools import cache
 from typing import Any, ClassVar, TypeVar
 
 from ..errors import Place, unknown
@@ -44,13 +43,11 @@ def children(*types: type[Element]) -> Any:
     return field(default=(), metadata={"types": types})
 
 
-@cache
-def attribute_kinds(element_type: type) -> dict[str, Kind]:
+def attribute_kinds(element_type: type[Element]) -> dict[str, Kind]:
     return {each.name.rstrip("_"): each.metadata["kind"] for each in fields(element_type) if "kind" in each.metadata}
 
 
-@cache
-def child_types(element_type: type) -> dict[str, tuple[type[Element], ...]]:
+def child_types(element_type: type[Element]) -> dict[str, tuple[type[Element], ...]]:
     return {each.name: each.metadata["types"] for each in fields(element_type) if "types" in each.metadata}
 
 

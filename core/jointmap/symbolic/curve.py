@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,10 @@ class Curve:
             pieces[1:-1, 2] = (3 * secant - 2 * slope[:-1] - slope[1:]) / width
             pieces[1:-1, 3] = (slope[:-1] + slope[1:] - 2 * secant) / width**2
         return cls(x.tolist(), pieces)
+
+    @cached_property
+    def slope(self) -> Curve:
+        return Curve(self.keys, np.pad(self.pieces[:, 1:] * [1, 2, 3], ((0, 0), (0, 1))))
 
     def at(self, x: float) -> float:
         index = bisect_right(self.keys, x)

@@ -37,6 +37,7 @@ OPERATIONS = {
     "cos": Operation(math.cos, np.cos),
     "sqrt": Operation(math.sqrt, np.sqrt),
     "atan2": Operation(math.atan2, np.arctan2),
+    "at_least": Operation(lambda a, b: float(a >= b), lambda a, b: np.greater_equal(a, b).astype(float)),
     "curve": Operation(Curve.at, Curve.at_each),
 }
 

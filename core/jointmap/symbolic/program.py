@@ -9,13 +9,17 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from .curve import Curve
 from .expression import OPERATIONS, Node, Scalar
+from .straight_line import straight_line
 
 _Step = tuple[Callable[..., Any], int, int, int]
 
 # Up to here numpy's cost per call outweighs its speed per element.
 _MOST_FRAMES_ON_FLOATS = 8
 _FRAMES_IN_CACHE = 4096
+# Compiling costs about as much as this many runs.
+_RUNS_BEFORE_COMPILING = 60
 
 
 def needed_nodes(outputs: Iterable[Scalar]) -> list[Node]:
@@ -41,7 +45,9 @@ class Program:
         for value in [*(operand for node in self._nodes for operand in node.operands), *outputs]:
             if not isinstance(value, Node) and value not in slots:
                 slots[value] = len(slots)
-                self._constants.append(value)
+                self._constants.append(value if isinstance(value, Curve) else float(value))
+        self._fixed = dict(enumerate(self._constants, len(inputs)))
+        self._runs = 0
         self._wiring = self._wire(slots, set(outputs))
         self._outputs = [slots[output] for output in outputs]
 
@@ -75,6 +81,11 @@ class Program:
     def _array_steps(self) -> list[_Step]:
         return [(OPERATIONS[n.operation].on_arrays, *w) for n, w in zip(self._nodes, self._wiring, strict=True)]
 
+    @cached_property
+    def _compiled(self) -> Callable[..., list[float]]:
+        steps = [(node.operation, *wiring) for node, wiring in zip(self._nodes, self._wiring, strict=True)]
+        return straight_line(self._input_count, self._fixed, steps, self._outputs)
+
     def _run(self, steps: list[_Step], inputs: list[Any]) -> list[Any]:
         slots = inputs + self._constants
         for function, result, first, second in steps:
@@ -84,6 +95,9 @@ class Program:
     def __call__(self, inputs: Array) -> Array:
         """(inputs,) to (outputs,), or (frames, inputs) to (frames, outputs)."""
         if inputs.ndim == 1:
+            self._runs += 1
+            if self._runs > _RUNS_BEFORE_COMPILING:
+                return np.array(self._compiled(*inputs.tolist()))
             return np.array(self._run(self._float_steps, inputs.tolist()))
         results = np.empty((len(self._outputs), len(inputs)))
         if len(inputs) <= _MOST_FRAMES_ON_FLOATS:
