@@ -755,6 +755,52 @@
     </joint>
   </mirror>
 
+  <!-- ===== Inverse kinematics; nothing here affects the pose of given dials ===== -->
+  <!-- Per cent of body mass, and centres along the segments: de Leva 1996, men. The depths are our choice. -->
+  <mass bone="head" share="6.94" at="0 0.005 1.568"/>
+  <mass bone="thorax" share="15.96" at="0 0.025 1.337"/>
+  <mass bone="L1" share="16.33" at="0 0 1.133"/>
+  <mass bone="pelvis" share="11.17" at="0 0.012 0.934"/>
+
+  <!-- Neighbouring regions of the spine bend and twist together, with some slack. -->
+  <constraint name="back flexion" dials="thoracic_flexion, lumbar_flexion" factors="1 -0.55" min="-12" max="12"/>
+  <constraint name="back bend" dials="thoracic_bend, lumbar_bend" factors="1 -1" min="-12" max="12"/>
+  <constraint name="back twist" dials="thoracic_twist, lumbar_twist" factors="1 -4" min="-16" max="16"/>
+  <constraint name="neck flexion" dials="cervical_flexion, thoracic_flexion" factors="1 -0.5" min="-61" max="65"/>
+  <constraint name="neck bend" dials="cervical_bend, thoracic_bend" factors="1 -0.5" min="-44" max="44"/>
+  <constraint name="neck twist" dials="cervical_twist, thoracic_twist" factors="1 -0.5" min="-75" max="75"/>
+
+  <!-- Limbs move first, then the trunk. -->
+  <stiffness dials="root_x, root_y" cost="8"/>
+  <stiffness dials="root_z" cost="4"/>
+  <stiffness dials="root_turn, root_pitch" cost="3.5"/>
+  <stiffness dials="root_roll" cost="7"/>
+  <stiffness dials="lumbar_flexion, thoracic_twist" cost="3.5"/>
+  <stiffness dials="lumbar_bend, thoracic_flexion, thoracic_bend" cost="5"/>
+  <stiffness dials="lumbar_twist" cost="8"/>
+  <stiffness dials="cervical_flexion, cervical_twist" cost="1.5"/>
+  <stiffness dials="cervical_bend, head_flexion, head_twist" cost="2.5"/>
+  <stiffness dials="head_bend" cost="5"/>
+
+  <effector name="pelvis" bone="pelvis" holds="both" priority="2" size="0.26"/>
+  <effector name="gaze" bone="head" at="0 -0.083 1.602" looks="0 -0.6 0" priority="4" reach="cervical" size="0.035"/>
+  <mirror>
+    <mass bone="humerus.L" share="2.71" at="0.175 0.016 1.2089"/>
+    <mass bone="ulna.L" share="1.62" at="0.1979 0.0096 0.9764"/>
+    <mass bone="hand.L" share="0.61" at="0.239 -0.0012 0.776"/>
+    <mass bone="femur.L" share="14.16" at="0.0839 0.0033 0.7129"/>
+    <mass bone="tibia.L" share="4.33" at="0.0829 0.0089 0.2978"/>
+    <mass bone="foot.L" share="1.37" at="0.0888 -0.0423 0.03"/>
+    <stiffness dials="shoulder_shrug.L, shoulder_reach.L" cost="2.5"/>
+    <stiffness dials="elbow_flexion.L, knee_flexion.L" cost="0.7"/>
+    <stiffness dials="wrist_deviation.L, hip_abduction.L, hip_twist.L, ankle_inversion.L" cost="1.5"/>
+    <effector name="hand.L" bone="hand.L" priority="2" size="0.065"/>
+    <effector name="elbow.L" bone="ulna.L" priority="3" reach="arm.L" size="0.045"/>
+    <effector name="foot.L" bone="foot.L" holds="both" priority="0" size="0.085"
+              sole="0.06 0.065 0, 0.111 0.065 0, 0.1327 -0.105 0, 0.0927 -0.178 0, 0.0577 -0.17 0"/>
+    <effector name="knee.L" bone="tibia.L" priority="3" reach="hip.L" size="0.055"/>
+  </mirror>
+
   <!-- ===== Shapes for the skeleton mesh; they affect no pose ===== -->
   <plate bone="sternum" thickness="0.009"
          outline="0.018 -0.03 1.385, 0.024 -0.037 1.366, 0.013 -0.047 1.337, 0.017 -0.071 1.273, 0.011 -0.085 1.233, 0

@@ -9,11 +9,14 @@ from typing import Any
 
 from ..components.bone import Bone, Point
 from ..components.cone import Cone
+from ..components.constraint import LinearConstraint
 from ..components.dependency import Dependency
 from ..components.dial import Dial, Part
+from ..components.effector import Effector
 from ..components.ellipsoid import Ellipsoid
 from ..components.joint import Joint
 from ..components.map import Map
+from ..components.mass import Mass, Stiffness
 from ..components.shapes import Blob, Plate, Tube
 from ..errors import unknown
 from . import kinds
@@ -38,6 +41,10 @@ class Definition(Element):
     cones: tuple[Cone, ...] = children(Cone)
     ellipsoids: tuple[Ellipsoid, ...] = children(Ellipsoid)
     joints: tuple[Joint, ...] = children(Joint)
+    masses: tuple[Mass, ...] = children(Mass)
+    stiffnesses: tuple[Stiffness, ...] = children(Stiffness)
+    constraints: tuple[LinearConstraint, ...] = children(LinearConstraint)
+    effectors: tuple[Effector, ...] = children(Effector)
     shapes: tuple[Tube | Plate | Blob, ...] = children(Tube, Plate, Blob)
 
     @cached_property
@@ -55,16 +62,21 @@ class Definition(Element):
     def check(self) -> None:
         self.require(0 < len(self.bones) <= MOST_BONES, f"needs 1 to {MOST_BONES} bones, and has {len(self.bones)}")
         handles = tuple(handle for part in self.parts for handle in part.handles)
-        for named in (self.parts, self.dials, handles, self.points, self.ellipsoids):
+        for named in (self.parts, self.dials, handles, self.points, self.ellipsoids, self.constraints, self.effectors):
             _once_each(((each.name, each) for each in named), "is defined twice")
         _once_each(((name, bone) for bone in self.bones for name in (bone.name, *bone.alias)), "is defined twice")
         _once_each(((joint.bone, joint) for joint in self.joints), "is driven twice")
         _once_each(((name, cone) for cone in self.cones for name in cone.limited), "is in two cones")
+        _once_each(((name, each) for each in self.stiffnesses for name in each.dials), "has two stiffnesses")
         sources: list[tuple[str, Element]] = [(dial.name, dial) for dial in self.dials]
         sources += {name: each for each in reversed(self.maps) for name in each.to}.items()
         sources += [(cone.elevation, cone) for cone in self.cones if cone.elevation]
         _once_each(sources, "has two sources (only maps add up, and not onto a dial)")
         self._check_references()
+        parts = [part.name for part in self.parts]
+        for effector in self.effectors:
+            if effector.reach and effector.reach not in parts:
+                effector.require(False, f"reach: {unknown('part', effector.reach, parts)}")
 
     def _check_references(self) -> None:
         known = {
