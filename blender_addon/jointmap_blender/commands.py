@@ -6,6 +6,8 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+import bpy
+
 from jointmap import JointmapError, cli, read_dials
 
 from . import attach, compat, files, storage
@@ -17,7 +19,8 @@ from .keys import key_dials
 _undo_registration: list[Callable[[], None]] = []
 
 
-def bake(scene: Path, output: Path, dials: Path | None, armature: str | None) -> None:
+def bake(scene: Path, output: Path, dials: Path | None, armature: str | None) -> list[Path]:
+    """Returns the libraries and images that the scene uses, on which the output depends too."""
     files.suffix_of(scene, [".blend"])
     files.suffix_of(output, files.OUTPUTS)
     with working(scene):
@@ -34,6 +37,7 @@ def bake(scene: Path, output: Path, dials: Path | None, armature: str | None) ->
             start, end = key_dials(rigs[0], read_dials(dials, storage.rig_of(rigs[0])))
         files.export(rigs, output, start, end)
     print(f"wrote {output}")
+    return [Path(each) for each in bpy.utils.blend_paths(absolute=True)]
 
 
 def demo(output: Path) -> None:
