@@ -2,7 +2,7 @@
 
 from types import ModuleType
 
-from . import character, commands, console, hands, ik, limits, live, mocap, portable, ui
+from . import character, commands, console, hands, ik, limits, live, mocap, portable, rigging, ui
 
 bl_info = {
     "name": "jointmap",
@@ -14,7 +14,7 @@ bl_info = {
 
 __all__ = ["register", "unregister"]
 
-_MODULES = (live, console, ui, character, ik, mocap, limits, hands, portable, commands)
+_MODULES = (live, console, ui, character, rigging, ik, mocap, limits, hands, portable, commands)
 _registered: list[ModuleType] = []
 
 

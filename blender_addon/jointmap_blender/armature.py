@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import bpy
 from bpy.types import Object
@@ -14,8 +15,10 @@ from jointmap.arrays import Array, length
 from . import compat, dials, handles, storage
 from .scene import editing_bones
 
-# On each bone that we made: its name in the rig. It tells a renamed bone from one that the user added.
+# On each bone of the rig: its name in the rig. It tells a renamed bone from one that the user added.
 OWN_NAME = "jointmap"
+# On a bone that was the user's before the rig took it over, and so is never removed.
+_ADOPTED = "jointmap:adopted"
 
 
 def new_armature(rig: Rig, name: str, collection: bpy.types.Collection | None = None) -> Object:
@@ -24,8 +27,6 @@ def new_armature(rig: Rig, name: str, collection: bpy.types.Collection | None = 
     obj.data.display_type = "STICK"
     obj.show_in_front = True
     apply_rig(obj, rig)
-    # Handlers write to the scene during a render, which is only safe while the interface is locked.
-    bpy.context.scene.render.use_lock_interface = True
     return obj
 
 
@@ -37,25 +38,50 @@ def apply_rig(obj: Object, rig: Rig) -> None:
         raise JointmapError(f"{rig.source}: the bone name {clashes[0]!r} is needed for a handle")
     with editing_bones(obj) as bones:
         for bone in list(bones):
-            if bone.get(OWN_NAME, bone.name) not in names and OWN_NAME in bone:
+            own_name = bone.get(OWN_NAME)
+            if own_name is None:
+                continue
+            if own_name in names and own_name not in bones:
+                bone.name = own_name
+            elif own_name == bone.name and own_name not in names and _ADOPTED not in bone:
                 bones.remove(bone)
-            elif bone.get(OWN_NAME, bone.name) not in bones:
-                bone.name = bone[OWN_NAME]
+            elif own_name != bone.name or own_name not in names:
+                del bone[OWN_NAME]
         for name, parent, rest, size, deforms in wanted:
-            bone = bones.get(name) or bones.new(name)
+            if name not in bones:
+                bones.new(name).use_deform = deforms
+            elif OWN_NAME not in bones[name]:
+                bones[name][_ADOPTED] = True
+            bone = bones[name]
             bone.use_connect = False
-            bone.parent = bones[parent] if parent else None
-            _place(bone, rest, size)
-            bone.use_deform = deforms
+            # A rig may cover part of an armature; its roots then hang where the user hung them.
+            if parent or (bone.parent and bone.parent.name in names):
+                bone.parent = bones[parent] if parent else None
+            place_bone(bone, rest, size)
             bone[OWN_NAME] = name
+        for control in rig.controls.all:
+            bones[handles.mount_name(control)].parent = bones[control.handle.bone].parent
     _sort_bones(obj, rig)
+    if storage.is_rig(obj):
+        _drop_old_dials(obj, rig)
     dials.define(obj, rig)
     handles.set_up(obj, rig)
     storage.store(obj, rig)
+    # Handlers write to the scene during a render, which is only safe while the interface is locked.
+    bpy.context.scene.render.use_lock_interface = True
     obj.update_tag()
 
 
-def _place(bone: bpy.types.EditBone, rest: Array, size: float) -> None:
+def _drop_old_dials(obj: Object, rig: Rig) -> None:
+    """Those that the new rig lacks, unless they have keys, which would be orphaned."""
+    with suppress(JointmapError):
+        keyed = {curve.data_path for curve in compat.fcurves(obj)}
+        for name in set(dials.input_names(storage.rig_of(obj))) - set(dials.input_names(rig)):
+            if dials.path_of(name) not in keyed:
+                obj.pop(name, None)
+
+
+def place_bone(bone: bpy.types.EditBone, rest: Array, size: float) -> None:
     bone.head, bone.tail = rest[:3, 3].tolist(), (rest[:3, 3] + rest[:3, 1] * size).tolist()
     bone.roll = bpy.types.Bone.AxisRollFromMatrix(Matrix(rest[:3, :3].tolist()), axis=bone.tail - bone.head)[1]
 

@@ -13,12 +13,12 @@ from mathutils import Matrix
 import jointmap
 from jointmap import JointmapError
 from jointmap.arrays import Array, transform
-from jointmap.humanoid.character import Character, fit_character
+from jointmap.humanoid.character import Character, Fitting, fit_character
 from jointmap.humanoid.match import match_humanoid
 
 from . import dials, storage
 from .armature import new_armature
-from .scene import editing_bones, read_array, read_matrices, removed_on_failure, require_local, skins_of
+from .scene import editing_bones, read_matrices, removed_on_failure, require_local, skins_of, world_vertices
 
 _CONSTRAINT = "jointmap"
 # On the character: the match, and the settings of its bones that we changed.
@@ -54,7 +54,7 @@ def rig_behind(obj: Object | None) -> Object | None:
     return armature if armature is None or storage.is_rig(armature) else rig_driving(armature)
 
 
-def _split_scale(matrices: Array) -> tuple[Array, Array]:
+def split_scale(matrices: Array) -> tuple[Array, Array]:
     """(bones, 4, 4) frames without scale, and their (bones, 3) scales."""
     scales = np.linalg.norm(matrices[:, :3, :3], axis=1) * np.sign(np.linalg.det(matrices))[:, None]
     frames = matrices.copy()
@@ -62,66 +62,78 @@ def _split_scale(matrices: Array) -> tuple[Array, Array]:
     return frames, scales
 
 
-def _posed_matrices(obj: Object) -> Array:
+def posed_matrices(obj: Object) -> Array:
     evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
     return np.array(evaluated.matrix_world) @ read_matrices(evaluated.pose.bones, "matrix")
 
 
-def read_character(obj: Object) -> Character:
-    posed, _ = _split_scale(_posed_matrices(obj))
+def read_character(obj: Object, posed: bool = True) -> Character:
+    """Without `posed`, nothing is evaluated and the pose is the rest pose."""
     bones, world = [bone.bone for bone in obj.pose.bones], np.array(obj.matrix_world)
     names = [bone.name for bone in bones]
-    rest, _ = _split_scale(world @ np.array([bone.matrix_local for bone in bones]).reshape(-1, 4, 4))
+    rest, _ = split_scale(world @ np.array([bone.matrix_local for bone in bones]).reshape(-1, 4, 4))
     skins = skins_of(obj)
     weighted: set[str] = set() if skins else set(names)
     for skin in skins:
         used = {each.group for vertex in skin.data.vertices for each in vertex.groups if each.weight > 1e-4}
         weighted |= {group.name for group in skin.vertex_groups if group.index in used}
-    points = [transform(np.array(skin.matrix_world), read_array(skin.data.vertices, "co", 3)) for skin in skins]
     return Character(
         parents={bone.name: bone.parent.name if bone.parent else None for bone in bones},
         rest=dict(zip(names, rest, strict=True)),
         tails={bone.name: transform(world, np.array(bone.tail_local)) for bone in bones},
-        posed=dict(zip(names, posed, strict=True)),
+        posed=dict(zip(names, split_scale(posed_matrices(obj))[0] if posed else rest, strict=True)),
         deforming={bone.name for bone in bones if bone.use_deform} or set(names),
         weighted=weighted,
         constrained={bone.name for bone in obj.pose.bones if bone.constraints or not bone.bone.use_inherit_rotation},
-        skin=np.concatenate([np.empty((0, 3)), *points]),
+        skin=np.concatenate([np.empty((0, 3)), *map(world_vertices, skins)]),
     )
 
 
-def _check(character: Object) -> None:
+def fit(character: Object, corrections: Mapping[str, str] | None = None) -> tuple[dict[str, str], Fitting]:
+    """The match and the rig for a character. It changes nothing."""
     if character.type != "ARMATURE" or storage.is_rig(character):
         raise JointmapError(f"{character.name!r} is not a character's armature")
-    if rig := rig_driving(character):
-        raise JointmapError(f"{character.name!r} is already driven by {rig.name!r}; detach it first")
     require_local(character)
     character.data.update_tag()
     bpy.context.view_layer.update()
     sizes = np.linalg.svd(np.array(character.matrix_world)[:3, :3], compute_uv=False)
     if not sizes[2] > sizes[0] * (1 - 5e-4):
         raise JointmapError(f"{character.name!r} is scaled unevenly; apply its scale first (Object > Apply > Scale)")
+    shape = read_character(character)
+    try:
+        match = match_humanoid(shape.tree, corrections)
+        return match, fit_character(jointmap.load("human"), shape, match)
+    except JointmapError as error:
+        raise JointmapError(f"{character.name!r}: {error}") from None
 
 
 def attach(character: Object, corrections: Mapping[str, str] | None = None) -> Object:
     """Fits the human to a character and returns the new rig, whose dials hold the character's present pose."""
-    _check(character)
-    shape = read_character(character)
-    try:
-        match = match_humanoid(shape.tree, corrections)
-        fitting = fit_character(jointmap.load("human"), shape, match)
-    except JointmapError as error:
-        raise JointmapError(f"{character.name!r}: {error}") from None
+    if driving := rig_driving(character):
+        raise JointmapError(f"{character.name!r} is already driven by {driving.name!r}; detach it first")
+    if RECORD in character:
+        raise JointmapError(f"the rig of {character.name!r} was deleted; detach what is left of it first")
+    match, fitting = fit(character, corrections)
     with removed_on_failure():
         rig = new_armature(fitting.rig, f"{character.name} dials", character.users_collection[0])
         rig.parent = character
         rig.matrix_parent_inverse = character.matrix_world.inverted()
         rig.matrix_basis = Matrix(fitting.stance.tolist())
         dials.write(rig, fitting.dials)
-        _, scales = _split_scale(_posed_matrices(character))
+        _, scales = split_scale(posed_matrices(character))
         followers = {bone.drives: bone.name for bone in fitting.rig.skeleton.bones if bone.drives}
         record = _free_bones(character, list(followers))
-    character[RECORD] = {"format": storage.FORMAT_VERSION, "match": match, "dials": fitting.dials, **record}
+    record |= {
+        "position": character.data.pose_position,
+        "stance": (np.array(character.matrix_world.inverted()) @ fitting.stance).ravel().tolist(),
+    }
+    character[RECORD] = {
+        "format": storage.FORMAT_VERSION,
+        "match": match,
+        "dials": fitting.dials,
+        "rest_dials": fitting.rest_dials,
+        **record,
+    }
     character.data.pose_position = "POSE"
     for bone, scale in zip(character.pose.bones, scales, strict=True):
         if bone.name in followers:
@@ -158,4 +170,5 @@ def release(character: Object) -> None:
             bone.bbone_segments = record["segments"].get(bone.name, bone.bbone_segments)
     for bone, constraint in links(character):
         bone.constraints.remove(constraint)
+    character.data.pose_position = record["position"]
     del character[RECORD]

@@ -11,8 +11,8 @@ from bpy.types import ID, Action, Depsgraph, FCurve, Object, PoseBone
 VERSION = tuple(bpy.app.version)
 _SLOTTED = VERSION >= (4, 4)
 
-_OLD_LAYERS = ("Handles", "Anatomy", "Mechanism")
-_SIDE_COLOURS = {"L": "THEME04", "R": "THEME01", "": "THEME09"}
+_OLD_LAYERS = {"Handles": 0, "Anatomy": 22, "Mechanism": 23, "Spare": 21}
+_SIDE_COLOURS = {"L": (0.25, 0.55, 1.0), "R": (1.0, 0.3, 0.3), "": (1.0, 0.82, 0.2)}
 
 
 def assign_action(owner: Any, action: Action | None, slot: str = "") -> None:
@@ -74,19 +74,27 @@ def collect_bones(armature: Any, bones: Iterable[str], name: str, visible: bool,
         for bone in bones:
             collection.assign(armature.bones[bone])
         return
-    index = _OLD_LAYERS.index(layer or name)
+    index = _OLD_LAYERS[layer or name]
     armature.layers[index] = visible
     for bone in bones:
         armature.bones[bone].layers = [each == index for each in range(32)]
 
 
+def remove_bone_collection(armature: Any, name: str) -> None:
+    if VERSION >= (4, 0) and name in armature.collections:
+        armature.collections.remove(armature.collections[name])
+
+
 def colour_bone(owner: Any, bone: Any, side: str) -> None:
     if VERSION >= (4, 0):
-        bone.bone.color.palette = _SIDE_COLOURS[side]
-        return
-    groups, name = owner.pose.bone_groups, side or "Centre"
-    bone.bone_group = groups.get(name) or groups.new(name=name)
-    bone.bone_group.color_set = _SIDE_COLOURS[side]
+        bone.bone.color.palette = "CUSTOM"
+        colours = bone.bone.color.custom
+    else:
+        groups, name = owner.pose.bone_groups, side or "Centre"
+        bone.bone_group = groups.get(name) or groups.new(name=name)
+        bone.bone_group.color_set = "CUSTOM"
+        colours = bone.bone_group.colors
+    colours.normal, colours.select, colours.active = _SIDE_COLOURS[side], (0.55, 1.0, 0.8), (1.0, 1.0, 1.0)
 
 
 def changed_objects(depsgraph: Depsgraph) -> list[Any]:
@@ -112,6 +120,7 @@ def select_bone(bone: PoseBone, selected: bool) -> None:
 def gltf_options(deform_bones_only: bool) -> dict[str, Any]:
     """Exports the assigned actions as one animation, and no other."""
     options: dict[str, Any] = {"export_def_bones": deform_bones_only, "export_anim_single_armature": False}
+    options["export_all_influences"] = True
     return options | (
         {"export_animation_mode": "ACTIVE_ACTIONS"} if VERSION >= (3, 6) else {"export_nla_strips": False}
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import bpy
@@ -10,9 +11,10 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
-from jointmap import JointmapError
+from jointmap import JointmapError, Rig
 from jointmap.components.dial import Part
 from jointmap.rigfile.kinds import other_side
+from jointmap.symbolic.program import needed_nodes
 
 from . import bake, compat, dials, keys, storage
 from .handles import handle_name
@@ -30,6 +32,19 @@ def selected_parts(obj: Object) -> list[Part]:
     """Those with a selected handle."""
     parts = storage.rig_of(obj).definition.parts if obj.mode == "POSE" else ()
     return [part for part in parts if any(map(compat.is_selected, handles_of(obj, [part])))]
+
+
+def selected_joints(obj: Object) -> set[str] | None:
+    """The bones that are selected, or that the selected handles' dials move; None if there is no selection."""
+    rig = storage.rig_of(obj)
+    bones = {bone.name for bone in obj.pose.bones if obj.mode == "POSE" and compat.is_selected(bone)}
+    return bones.union(*(_moved_bones(rig, part) for part in selected_parts(obj))) or None
+
+
+@lru_cache(maxsize=256)
+def _moved_bones(rig: Rig, part: Part) -> set[str]:
+    inputs = {rig.graph.inputs[rig.dial_index(dial.name)] for dial in part.dials}
+    return {name for name in rig.graph.joints if inputs.intersection(needed_nodes(rig.graph.basis(name)))}
 
 
 def with_other_sides(obj: Object, parts: Sequence[Part]) -> list[Part]:

@@ -11,7 +11,7 @@ import numpy as np
 from bpy.types import Object
 
 from jointmap import JointmapError
-from jointmap.arrays import Array
+from jointmap.arrays import Array, transform
 
 from . import compat
 
@@ -120,6 +120,11 @@ def read_array(collection: Any, attribute: str, *shape: int) -> Array:
     values = np.empty((len(collection), *shape), dtype=np.float32)
     collection.foreach_get(attribute, values.ravel())
     return values
+
+
+def world_vertices(mesh: Object) -> Array:
+    """(vertices, 3), undeformed."""
+    return transform(np.array(mesh.matrix_world), read_array(mesh.data.vertices, "co", 3))
 
 
 def read_matrices(collection: Any, attribute: str) -> Array:

@@ -10,6 +10,8 @@ from bpy.types import Object
 from jointmap import JointmapError, Rig
 
 KEY = "jointmap"
+# On the object: the rig file that it was last read from or written to.
+FILE = "jointmap:file"
 FORMAT_VERSION = 1
 _MOST_CACHED = 32
 

@@ -13,7 +13,8 @@ _CORNERS = [(0.85, 0.7), (-0.85, 0.7), (-0.85, -0.7), (0.85, -0.7)]
 _ARROW = [(0.3, -0.6), (0.3, 0.3), (0.6, 0.3), (0, 1), (-0.6, 0.3), (-0.3, 0.3), (-0.3, -0.6)]
 
 _LOOPS: dict[str, Sequence[Sequence[tuple[float, float, float]]]] = {
-    "ring": [[(a, 0, b) for a, b in _CIRCLE]],
+    # Wavy, so that it does not vanish into a line when seen from the side.
+    "ring": [[(a, 0.12 * (a * a - b * b), b) for a, b in _CIRCLE]],
     "ball": [[(a, 0, b) for a, b in _CIRCLE], [(a, b, 0) for a, b in _CIRCLE], [(0, a, b) for a, b in _CIRCLE]],
     "box": [[(x, y, z) for x, z in _CORNERS] for y in (-0.2, 0.2)] + [[(x, -0.2, z), (x, 0.2, z)] for x, z in _CORNERS],
     "arrow": [[(x, y, 0) for x, y in _ARROW]],

@@ -12,6 +12,7 @@ from jointmap.humanoid.roles import BODY
 from .. import attach, files, storage
 from ..headless import armature_named, scene_armatures, working
 from ..scene import select_only, skins_of, to_object_mode
+from . import upgrade
 
 
 def _only_character() -> Object:
@@ -24,7 +25,7 @@ def _only_character() -> Object:
     return found[0]
 
 
-def rig(character: Path, output: Path, armature: str | None, match: list[str]) -> None:
+def rig(character: Path, output: Path, armature: str | None, match: list[str], upgrade_skin: bool) -> None:
     files.suffix_of(output, [".blend"])
     if malformed := [pair for pair in match if "=" not in pair]:
         raise JointmapError(f"--match takes ROLE=BONE, such as hand.L=LeftHand, not {malformed[0]!r}")
@@ -33,6 +34,8 @@ def rig(character: Path, output: Path, armature: str | None, match: list[str]) -
         to_object_mode()
         chosen = armature_named(armature, scene_armatures()) if armature else _only_character()
         select_only([attach.attach(chosen, dict(pair.split("=", 1) for pair in match))])
+        if upgrade_skin:
+            upgrade.upgrade_skin(chosen)
         files.save_blend(output)
     matched = chosen[attach.RECORD]["match"]
     for role in BODY:

@@ -9,6 +9,7 @@ from bpy.types import Context
 import jointmap
 from jointmap.rig import shipped_rigs
 
+from .. import storage
 from ..armature import new_armature
 from ..scene import removed_on_failure, select_only, to_object_mode
 from ..skeleton_object import build_skeleton
@@ -29,6 +30,8 @@ class JOINTMAP_OT_add_rig(Action):
         to_object_mode()
         with removed_on_failure():
             obj = new_armature(rig, rig.name)
+            if self.rig not in shipped_rigs():
+                obj[storage.FILE] = self.rig
             obj.location = context.scene.cursor.location
             if self.skeleton:
                 build_skeleton(obj)

@@ -78,6 +78,7 @@ class FileAction(RigAction):
         return Path(bpy.path.abspath(self.filepath))
 
     def invoke(self, context: Context, _event: Event) -> set[Any]:
-        self.filepath = self.filepath or bpy.path.clean_name(active_rig(context).name) + self.suffix
+        rig = rig_behind(context.object)
+        self.filepath = self.filepath or bpy.path.clean_name(rig.name if rig else "untitled") + self.suffix
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}

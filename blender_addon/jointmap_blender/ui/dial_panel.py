@@ -75,7 +75,7 @@ def _draw_rig(layout: UILayout, context: Context, obj: Object, rig: Rig) -> None
     }
     for name, override in overrides(rig, total).items():
         amount = _amount(rig.definition.dials[rig.dial_index(name)], override.value)
-        notes[name] = ("LOCKED", f"{amount}: held by {_title(override.cause, with_side=False).lower()}")
+        notes[name] = ("LOCKED", f"{amount}, by {_title(override.cause, with_side=False).lower().removeprefix('the ')}")
     for part in selected or [part for part in rig.definition.parts if part.group == current]:
         _draw_part(layout.column(align=True), obj, part, notes, view(context).strengths)
 
@@ -114,8 +114,8 @@ class JOINTMAP_PT_pose(SidebarPanel):
         for operator, icon in (("reset", "LOOP_BACK"), ("flip", "ARROW_LEFTRIGHT"), ("key", "KEY_HLT")):
             _button(row, operator, icon, operator.title())
         row = column.row(align=True)
-        _button(row, "mirror", "MOD_MIRROR", "Left to Right", side="L")
-        _button(row, "mirror", "MOD_MIRROR", "Right to Left", side="R")
+        _button(row, "mirror", "MOD_MIRROR", "L to R", side="L")
+        _button(row, "mirror", "MOD_MIRROR", "R to L", side="R")
         if (obj := rig_behind(context.object)) and characters_of(obj):
             _button(column, "reset", "ARMATURE_DATA", "Pose as Attached", as_attached=True)
         _button(column, "fold", "CON_ROTLIKE", "Fold Handles into Dials")

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import length
 from ..rigfile import kinds
 from ..rigfile.element import attribute
-from ..symbolic.expression import magnitude
+from ..symbolic.expression import atan2, magnitude
 from ..symbolic.geometry import Motion, Rotation, Vector
 from .bone import Bone
 from .step import Step
@@ -21,16 +21,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Aim(Step):
-    """Turns the bone the shortest way, so that it sees the head of `target` where it saw it at rest."""
+    """A share of the shortest turn after which the bone sees the head of `target` where it saw it at rest."""
 
     tag = "aim"
     target: str = attribute(kinds.BONE)
+    share: float = attribute(kinds.NUMBER, 1.0)
 
     def apply(self, motion: Motion, bone: Bone, graph: Graph) -> Motion:
         head = graph.bones[self.target].head
         self.require(length(np.subtract(head, bone.head)) > 1e-5, "has its target at the bone's own head")
         seen = motion.inverse().move(graph.between(bone.parent, self.target).move(Vector(*head)))
-        start, end = (Vector(*head) - motion.pivot).unit(), (seen - motion.pivot).unit()
-        w, v = start.dot(end) + (1 + 1e-9), start.cross(end)
-        scale = 1 / magnitude(w, *v)
-        return motion.turned(Rotation(w * scale, v * scale))
+        start, end = (Vector(*head) - motion.pivot).unit(), seen - motion.pivot
+        normal = start.cross(end)
+        return motion.turned(Rotation.about(normal.unit(), atan2(magnitude(*normal), start.dot(end)) * self.share))

@@ -45,10 +45,14 @@ class Character:
 
 @dataclass(frozen=True)
 class Fitting:
-    """With `dials` set and the rig placed at `stance` (4, 4), its followers lie on the character's posed bones."""
+    """With `dials` set and the rig placed at `stance` (4, 4), its followers lie on the character's posed bones.
+
+    `rest_dials` give the pose that the character was modelled in.
+    """
 
     rig: Rig
     dials: dict[str, float]
+    rest_dials: dict[str, float]
     stance: Array
 
 
@@ -60,12 +64,12 @@ def fit_character(human: Rig, character: Character, match: Mapping[str, str]) ->
     posed = {name: to_rig @ matrix for name, matrix in character.posed.items()}
     tree = Tree(character.tree.parents, {name: matrix[:3, 3] for name, matrix in rest.items()}, character.tree.tips)
     rig, dials = fit_proportions(human, {role: tree.heads[name] for role, name in match.items()})
-    plan = plan_followers(rig, tree, match)
+    rest_dials, plan = dials, plan_followers(rig, tree, match)
     matched = list(plan)
     plan |= _strays(character, plan)
     if not all(np.allclose(rest[name], posed[name], atol=1e-4) for name in matched):
         dials = _take_pose(with_followers(rig, dials, plan, rest), dials, {name: posed[name] for name in matched})
-    return Fitting(with_followers(rig, dials, plan, posed), dials, stance)
+    return Fitting(with_followers(rig, dials, plan, posed), dials, rest_dials, stance)
 
 
 def standing_frame(joints: Mapping[str, Array], skin: Array) -> Array:

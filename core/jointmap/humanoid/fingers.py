@@ -38,11 +38,16 @@ def _chains(tree: Tree, hand: str) -> list[list[str]]:
 
 
 def _by_place(tree: Tree, hand: str, chains: list[list[str]], thumb: list[str] | None, forward: Array) -> dict:
-    """The thumb is the chain whose last joints lie nearest to the wrist and apart from the rest; the others follow."""
+    """The thumb is the chain that starts nearest to the wrist and ends apart from the rest; the others follow."""
     heads = tree.heads
     if thumb is None and len(chains) > 1:
         middle = sum(heads[chain[-1]] for chain in chains) / len(chains) - heads[hand]
-        thumb = min(chains, key=lambda chain: unit(heads[chain[-1]] - heads[hand]) @ unit(middle))
+
+        def likeness_to_a_finger(chain: list[str]) -> float:
+            out = tree.distance(hand, _from_knuckle(tree, hand, chain, "index")[0]) / (tree.reach[hand] + 1e-12)
+            return float(unit(heads[chain[-1]] - heads[hand]) @ unit(middle)) + out
+
+        thumb = min(chains, key=likeness_to_a_finger)
         chains = [chain for chain in chains if chain is not thumb]
     if thumb is None:
         return {"middle": chains[0]} if chains else {}
@@ -57,6 +62,8 @@ def _by_place(tree: Tree, hand: str, chains: list[list[str]], thumb: list[str] |
 
 def _from_knuckle(tree: Tree, hand: str, chain: list[str], finger: str) -> list[str]:
     """The chain without a finger's metacarpal, which starts near the wrist and is longer than any phalanx."""
-    if finger != "thumb" and len(chain) > 1 and tree.distance(hand, chain[0]) < 1.2 * tree.distance(*chain[:2]):
+    if finger == "thumb" or len(chain) < 2 or chain[1] in tree.tips:
+        return chain
+    if tree.distance(hand, chain[0]) < 1.2 * tree.distance(*chain[:2]):
         return chain[1:]
     return chain

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array, length, unit
+from ..components.aim import Aim
 from ..components.rotate import Rotate
 from ..rig import Rig
 from ..rigfile import document
@@ -25,6 +26,7 @@ class Follower:
 
     carrier: str
     aims_at: str | None = None
+    aim_share: float = 1.0
     twists_with: str | None = None
     twist_share: float = 0.0
 
@@ -114,6 +116,24 @@ def with_followers(
     return placed({bone: pose.motion(names[bone]) for bone in plan})
 
 
+def followers_in(rig: Rig) -> dict[str, Follower]:
+    """What each driven bone of the character rides on and aims at."""
+    followers = {}
+    for bone in rig.skeleton.bones:
+        if bone.drives and bone.parent:
+            steps = rig.graph.joints[bone.name].steps if bone.name in rig.graph.joints else ()
+            followers[bone.drives] = Follower(bone.parent, next((s.target for s in steps if isinstance(s, Aim)), None))
+    return followers
+
+
+def without_followers(rig: Rig, driven: Collection[str]) -> Rig:
+    names = {bone.name for bone in rig.skeleton.bones if bone.drives in driven}
+    whole, root = editable(rig)
+    owners = {"bone": "name", "joint": "bone"}
+    root.children = [tag for tag in root.children if tag.attributes.get(owners.get(tag.name, "")) not in names]
+    return Rig(document.write(whole), rig.source)
+
+
 def follower_names(rig: Rig, bones: list[str]) -> dict[str, str]:
     """By the character's bone: its name after an "@", shortened and numbered if need be."""
     taken, names = set(rig.bone_names), {}
@@ -126,7 +146,7 @@ def follower_names(rig: Rig, bones: list[str]) -> dict[str, str]:
 
 def _steps(rig: Rig, follower: Follower) -> Iterator[Tag]:
     if follower.aims_at:
-        yield Tag("aim", {"target": follower.aims_at})
+        yield Tag("aim", {"target": follower.aims_at, "share": spell([follower.aim_share])})
     if follower.twists_with:
         twist = [step for step in rig.graph.joints[follower.twists_with].steps if isinstance(step, Rotate)][-1]
         centre = Tag("centre", {"at": spell(rig.graph.bones[follower.twists_with].head)})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, product
@@ -98,8 +99,11 @@ def _as_limbs(tree: Tree, fork: str, first: list[str], second: list[str], unlike
             for w, r, typical in zip((5, 1.5, 1), ratios, _PROPORTIONS[roles], strict=True)
         )
         unused = 1 - (upper + lower) / (tree.reach[first[0]] + tiny)
-        fans_out = roles == ARM and sum(bool(tree.children[child]) for child in tree.children[end]) >= 2
-        return shape + 2 * unused - fans_out - _NAME_BONUS * sum(map(lambda a, b: a == b, chosen, named))
+        # Joints that are passed over are twist bones, which lie on the straight line and carry no fingers.
+        detour = (tree.reach[root] - tree.reach[end]) / (upper + lower) - 1
+        fans = [sum(bool(tree.children[child]) for child in tree.children[name]) >= 2 for name in first]
+        fingers = 2 * fans[chosen[2]] if roles == ARM else 0
+        return shape + 2 * unused + 40 * detour - fingers - _NAME_BONUS * sum(map(operator.eq, chosen, named))
 
     chosen = min(combinations(range(min(len(first), len(second), _LONGEST_LIMB_CHAIN)), 3), key=cost)
     joints = ([first[index] for index in chosen], [second[index] for index in chosen])
