@@ -10,8 +10,36 @@ import numpy as np
 from .arrays import Array, rotation_of
 from .rig import Rig
 from .skeleton import Skeleton
-from .symbolic.derivative import derivatives
+from .symbolic.derivative import derivatives, substituted
+from .symbolic.expression import Node, Scalar
 from .symbolic.program import Program
+
+_CROSS = np.cross(np.eye(3)[None, :], np.eye(3)[:, None]).reshape(3, 9)
+
+
+def _spin_table() -> Array:
+    """(4, 12): takes a quaternion q to the (4, 3) matrix that takes its rate to its spin, 2 dq q*."""
+    table = np.zeros((4, 4, 3))
+    table[0, 1:], table[1:, 0], table[1:, 1:] = np.eye(3), -np.eye(3), -_CROSS.reshape(3, 3, 3)
+    return 2 * table.reshape(4, 12)
+
+
+_SPINS = _spin_table()
+
+
+def crossing(vector: Array) -> Array:
+    """(..., 3, 3): a row vector w times this is w x vector. On small arrays that is far quicker than np.cross."""
+    return (vector @ _CROSS).reshape(*vector.shape, 3)
+
+
+def without_limits(rig: Rig, expressions: Sequence[Scalar], dials: Sequence[str]) -> list[Scalar]:
+    """Expressions of the rig's graph, with these dials taken as they are asked whatever their limits."""
+    replacements: dict[Node, Scalar] = {}
+    for name in dials:
+        column, in_force = rig.dial_index(name), rig.graph.channel(name)
+        if isinstance(in_force, Node):
+            replacements[in_force] = rig.graph.inputs[column] / rig.definition.dials[column].scale
+    return substituted(expressions, {old: new for old, new in replacements.items() if old is not new})
 
 
 @dataclass(frozen=True)
@@ -28,7 +56,7 @@ class Motions:
 
     def of_points(self, bones: Array | Sequence[int], points: Array) -> Array:
         """(..., points, dials, 3): the derivatives of world points (..., points, 3) that ride on these bones."""
-        return np.cross(self.spins[..., bones, :, :], points[..., None, :]) + self.drifts[..., bones, :, :]
+        return self.spins[..., bones, :, :] @ crossing(points) + self.drifts[..., bones, :, :]
 
 
 class Kinematics:
@@ -36,9 +64,10 @@ class Kinematics:
 
     A limit that holds a dial back makes its derivative zero. A solver that handles limits itself passes the dials in
     force with every limits strength at 0: the pose is the same, and a dial at its limit can be seen to come back.
+    With `limited=False` the limits of `dials` are left out altogether, which does the same and is quicker.
     """
 
-    def __init__(self, rig: Rig, bones: Sequence[str], dials: Sequence[str]) -> None:
+    def __init__(self, rig: Rig, bones: Sequence[str], dials: Sequence[str], limited: bool = True) -> None:
         graph, skeleton = rig.graph, rig.skeleton
         wanted = [skeleton.names[skeleton.index(name)] for name in bones]
         needed = {each for name in wanted for each in graph.lineage(name)}
@@ -46,6 +75,7 @@ class Kinematics:
         self._wanted = [self._skeleton.index(name) for name in wanted]
         nodes = [graph.inputs[rig.dial_index(name)] for name in dials]
         values = [value for name in self._skeleton.names for value in graph.basis(name)]
+        values = values if limited else without_limits(rig, values, dials)
         slopes = derivatives(values, nodes)
 
         # One entry for each dial that moves a bone against its parent, sorted by dial.
@@ -71,14 +101,14 @@ class Kinematics:
         matrices = self._skeleton.matrices(bases)
 
         before_joint = matrices[..., :3, :3] @ rotation_of(bases[..., 3:]).swapaxes(-1, -2)
-        q, dq = bases[..., self._entry_bones, 3:], rates[..., 3:]
-        spin = 2 * (q[..., :1] * dq[..., 1:] - dq[..., :1] * q[..., 1:] + np.cross(q[..., 1:], dq[..., 1:]))
-        spin, velocity = np.moveaxis(
-            before_joint[..., self._entry_bones, :, :] @ np.stack([spin, rates[..., :3]], axis=-1), -1, 0
-        )
-        drift = velocity - np.cross(spin, matrices[..., :3, 3][..., self._entry_bones, :])
+        # For each bone, what takes the rates of its seven values to a spin and a drift in the world.
+        to_world = before_joint.swapaxes(-1, -2)
+        to_twist = np.zeros((*frames, count, 7, 6))
+        to_twist[..., 3:, :3] = spins = (bases[..., 3:] @ _SPINS).reshape(*frames, count, 4, 3) @ to_world
+        to_twist[..., 3:, 3:] = spins @ crossing(-matrices[..., :3, 3])
+        to_twist[..., :3, 3:] = to_world
         sums, places = self._sums
-        twists = (sums @ np.concatenate([spin, drift], axis=-1))[..., places, :]
+        twists = (sums @ (rates[..., None, :] @ to_twist[..., self._entry_bones, :, :])[..., 0, :])[..., places, :]
         return Motions(matrices[..., self._wanted, :, :], twists[..., :3], twists[..., 3:])
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from .expression import Node, Scalar, apply, cos, look_up, sin
@@ -51,3 +51,12 @@ def derivatives(outputs: Sequence[Scalar], inputs: Collection[Node]) -> list[dic
                     total[source] = total.get(source, 0.0) + partial * slope
             slopes[node] = {source: slope for source, slope in total.items() if slope != 0}
     return [slopes.get(output, {}) for output in outputs]
+
+
+def substituted(outputs: Sequence[Scalar], replacements: Mapping[Node, Scalar]) -> list[Scalar]:
+    """The outputs with some of their nodes replaced."""
+    new: dict[Any, Scalar] = dict(replacements.items())
+    for node in needed_nodes(outputs):
+        if node not in new and any(operand in new for operand in node.operands):
+            new[node] = apply(node.operation, *(new.get(operand, operand) for operand in node.operands))
+    return [new.get(output, output) for output in outputs]
