@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .components.bone import Bone
 from .components.cone import Cone
@@ -15,6 +15,10 @@ from .rigfile.element import Element
 from .symbolic.expression import Recording, Scalar, clamp, magnitude
 from .symbolic.geometry import Motion, Vector
 
+if TYPE_CHECKING:
+    from .limits.joint import JointLimit
+    from .limits.step import LearnedStep
+
 _Result = TypeVar("_Result")
 _LONGEST_CHAIN = 100
 
@@ -24,6 +28,7 @@ class Graph:
 
     The inputs are the dials (radians, metres), then each part's limits strength. A channel is its source (a dial, or
     the sum of its maps), limited by the dial's range, then by its dependencies in file order, then by its cone.
+    A learned limit takes the place of its dials' ranges and cone; `learned` has it by dial.
     """
 
     def __init__(self, definition: Definition) -> None:
@@ -31,7 +36,9 @@ class Graph:
         self.bones = _parents_first(definition.bones)
         self.ellipsoids = {each.name: each for each in definition.ellipsoids}
         self.joints = {joint.bone: joint for joint in definition.joints}
-        self.cones = {name: cone for cone in definition.cones for name in cone.limited}
+        self._step = _learned_step(definition)
+        self.learned: dict[str, JointLimit] = self._step.of_dial if self._step else {}
+        self.cones = {name: cone for cone in definition.cones for name in cone.limited if name not in self.learned}
         self.dependencies: dict[str, list[Dependency]] = defaultdict(list)
         for dependency in definition.dependencies:
             self.dependencies[dependency.output].append(dependency)
@@ -81,8 +88,8 @@ class Graph:
 
     def stages(self, name: str) -> list[tuple[Element, Scalar]]:
         """A dial's value after each thing that may override it."""
-        dial = self._dials[name][0]
-        stages: list[tuple[Element, Scalar]] = [(dial, self._source(name))]
+        first = self.learned[name].learned if name in self.learned else self._dials[name][0]
+        stages: list[tuple[Element, Scalar]] = [(first, self._source(name))]
         for dependency in self.dependencies[name]:
             stages.append((dependency, self._done[dependency]))
         if name in self.cones:
@@ -90,6 +97,10 @@ class Graph:
         return stages
 
     def _source(self, name: str) -> Scalar:
+        if self._step and name in self.learned:
+            names = self._step.dials
+            arguments = [*(self._dials[each][1] for each in names), *(self._strengths[each] for each in names)]
+            return self._step.function.result(names.index(name), arguments)
         if name in self._dials:
             dial = self._dials[name][0]
             return clamp(self._asked(name), dial.min, dial.max)
@@ -157,6 +168,14 @@ class Graph:
         """Location and quaternion in the bone's own rest frame: the seven values of a Blender pose bone."""
         motion, axes = self.motion(name), self.bones[name].rest_matrix()[:3, :3].T.tolist()
         return [*motion.shift.along(axes), motion.rotation.w, *motion.rotation.v.along(axes)]
+
+
+def _learned_step(definition: Definition) -> LearnedStep | None:
+    if not definition.learned:
+        return None
+    from .limits.step import LearnedStep  # Its package learns and checks rigs, so it imports this module.
+
+    return LearnedStep(definition)
 
 
 def _parents_first(bones: tuple[Bone, ...]) -> dict[str, Bone]:

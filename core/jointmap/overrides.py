@@ -8,6 +8,7 @@ from functools import lru_cache
 from .arrays import Array
 from .components.cone import Cone
 from .components.dependency import Dependency
+from .components.learned import Learned
 from .rig import Rig
 from .rigfile.element import Element
 from .symbolic.program import Program
@@ -17,7 +18,7 @@ _NOTICEABLE = 1e-3
 
 @dataclass(frozen=True)
 class Override:
-    """`value` is what is in force, in radians or metres; `by` is the dial's own range, a dependency or a cone."""
+    """`value` is what is in force, in radians or metres; `by` is the dial itself (its range) or another limit."""
 
     value: float
     by: Element
@@ -26,6 +27,8 @@ class Override:
     def cause(self) -> str:
         if isinstance(self.by, Dependency):
             return self.by.input
+        if isinstance(self.by, Learned):
+            return "the learned limit"
         return "the joint cone" if isinstance(self.by, Cone) else "its range"
 
 

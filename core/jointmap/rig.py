@@ -17,7 +17,7 @@ from .files.text import PathLike, read_text
 from .graph import Graph
 from .pose import Pose
 from .rigfile import document
-from .rigfile.definition import read_definition
+from .rigfile.definition import read_definition, root_of
 from .skeleton import Skeleton
 from .symbolic.program import Program
 
@@ -64,6 +64,9 @@ class Rig:
     def dial_range(self, name: str) -> tuple[float, float]:
         """The least and the most that a dial can ever be, in radians or metres."""
         dial = self.definition.dials[self.dial_index(name)]
+        if joint := self.graph.learned.get(name):
+            lower, upper = joint.extent[joint.learned.dials.index(name)].tolist()
+            return lower * dial.scale, upper * dial.scale
         lower, upper = self.graph.cones[name].extent(name) if name in self.graph.cones else (dial.min, dial.max)
         return max(lower, dial.min) * dial.scale, min(upper, dial.max) * dial.scale
 
@@ -123,18 +126,37 @@ def _numbers(name: str, value: ArrayLike) -> Array:
     return values
 
 
-def shipped_rigs() -> dict[str, Path]:
-    """By name. A wheel carries them inside the package; a checkout has them at its top."""
+def shipped_folder() -> Path:
+    """A wheel carries it inside the package; a checkout has it at its top."""
     package = Path(__file__).resolve().parent
-    folder = package / "rigs" if (package / "rigs").is_dir() else package.parents[1] / "rigs"
-    return {path.stem: path for path in sorted(folder.glob("*.xml"))}
+    return package / "rigs" if (package / "rigs").is_dir() else package.parents[1] / "rigs"
+
+
+def shipped_rigs() -> dict[str, Path]:
+    """By name."""
+    return {path.stem: path for path in sorted(shipped_folder().glob("*.xml"))}
+
+
+def shipped_limits() -> dict[str, Path]:
+    """Shipped rigs with learned limits, by name. A file holds only the limits, and names their rig."""
+    return {path.stem: path for path in sorted(shipped_folder().glob("limits/*.xml"))}
+
+
+def _with_limits(path: Path) -> Rig:
+    (addition,) = document.parse(read_text(path, _MOST_MEGABYTES), path.name).elements()
+    base = shipped_rigs()[addition.attributes["rig"]]
+    whole = document.parse(read_text(base, _MOST_MEGABYTES), base.name)
+    root_of(whole).children += addition.children
+    return Rig(document.write(whole), path.name)
 
 
 def load(rig: PathLike) -> Rig:
     """A shipped rig by its name, or the rig file at a path."""
-    shipped = shipped_rigs()
+    shipped, limits = shipped_rigs(), shipped_limits()
     if isinstance(rig, str) and rig in shipped:
         return Rig(read_text(shipped[rig], _MOST_MEGABYTES), shipped[rig].name)
+    if isinstance(rig, str) and rig in limits:
+        return _with_limits(limits[rig])
     if not Path(rig).suffix and not Path(rig).exists():
-        raise FileError(f"no such file, and an {unknown('shipped rig', str(rig), shipped)}")
+        raise FileError(f"no such file, and an {unknown('shipped rig', str(rig), [*shipped, *limits])}")
     return Rig(read_text(rig, _MOST_MEGABYTES), str(rig))

@@ -15,6 +15,7 @@ from ..components.dial import Dial, Part
 from ..components.effector import Effector
 from ..components.ellipsoid import Ellipsoid
 from ..components.joint import Joint
+from ..components.learned import Learned, Soft
 from ..components.map import Map
 from ..components.mass import Mass, Stiffness
 from ..components.shapes import Blob, Plate, Tube
@@ -39,6 +40,8 @@ class Definition(Element):
     maps: tuple[Map, ...] = children(Map)
     dependencies: tuple[Dependency, ...] = children(Dependency)
     cones: tuple[Cone, ...] = children(Cone)
+    learned: tuple[Learned, ...] = children(Learned)
+    softs: tuple[Soft, ...] = children(Soft)
     ellipsoids: tuple[Ellipsoid, ...] = children(Ellipsoid)
     joints: tuple[Joint, ...] = children(Joint)
     masses: tuple[Mass, ...] = children(Mass)
@@ -73,10 +76,21 @@ class Definition(Element):
         sources += [(cone.elevation, cone) for cone in self.cones if cone.elevation]
         _once_each(sources, "has two sources (only maps add up, and not onto a dial)")
         self._check_references()
+        self._check_learned()
         parts = [part.name for part in self.parts]
         for effector in self.effectors:
             if effector.reach and effector.reach not in parts:
                 effector.require(False, f"reach: {unknown('part', effector.reach, parts)}")
+
+    def _check_learned(self) -> None:
+        _once_each(((each.name, each) for each in self.learned), "is defined twice")
+        _once_each(((name, each) for each in self.learned for name in each.dials), "has two learned limits")
+        angles = {dial.name for dial in self.dials if dial.unit == "degrees"}
+        for each in self.learned:
+            each.require(angles.issuperset(each.dials), "dials: needs dials that are angles")
+            for cone in self.cones:
+                whole = set(cone.swing).isdisjoint(each.dials) or set(cone.swing).issubset(each.dials)
+                each.require(whole, f"takes one swing angle of the cone on line {cone.place.line}; it needs both")
 
     def _check_references(self) -> None:
         known = {

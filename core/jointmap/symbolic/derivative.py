@@ -35,6 +35,8 @@ def _partials(node: Node) -> tuple[Scalar, ...]:
             return b * scale, -a * scale
         case "curve":
             return 0.0, look_up(a.slope, b)
+        case "opaque":
+            return a.partials(node.operands[1:])
         case "at_least":
             return 0.0, 0.0
     raise NotImplementedError(node.operation)

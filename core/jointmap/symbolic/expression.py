@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ..arrays import Array
 from .curve import Curve
 
 Scalar: TypeAlias = "Node | float"
@@ -42,6 +44,41 @@ OPERATIONS = {
 }
 
 
+class Opaque:
+    """A function of (..., arguments) to (..., results) that the vocabulary cannot spell. See `opaque.Stage`.
+
+    `slopes` is the function whose results are the derivatives, one for each (result, argument) in `entries`.
+    """
+
+    def __init__(
+        self, call: Callable[[Array], Array], slopes: Opaque | None = None, entries: Sequence[tuple[int, int]] = ()
+    ) -> None:
+        self._call, self.slopes = call, slopes
+        self.entries = {entry: index for index, entry in enumerate(entries)}
+
+    def __call__(self, arguments: Array) -> Array:
+        return self._call(arguments)
+
+    def result(self, index: int, arguments: Sequence[Scalar]) -> Scalar:
+        return apply("opaque", Result(self, index), *arguments)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The first operand of an "opaque" node: which result of which function it is. The arguments follow."""
+
+    function: Opaque
+    index: int
+
+    def partials(self, arguments: Sequence[Scalar]) -> tuple[Scalar, ...]:
+        """By each operand."""
+        slopes, found = (
+            self.function.slopes,
+            [self.function.entries.get((self.index, i)) for i in range(len(arguments))],
+        )
+        return 0.0, *(0.0 if slopes is None or each is None else slopes.result(each, arguments) for each in found)
+
+
 class Recording:
     """All the nodes of one rig, each after those it is made of."""
 
@@ -52,6 +89,12 @@ class Recording:
     def input(self) -> Node:
         return Node(self, "input", ())
 
+    def stand_in(self, node: Node) -> Node:
+        """An input to take a node's place: the same one each time."""
+        if ("input", node) not in self._known:
+            self._known["input", node] = self.input()
+        return self._known["input", node]
+
     def node(self, operation: str, operands: tuple[Any, ...]) -> Node:
         key = (operation, *operands)
         if key not in self._known:
@@ -60,7 +103,7 @@ class Recording:
 
 
 class Node:
-    """One recorded operation. Its operands are nodes, floats or a curve."""
+    """One recorded operation. Its operands are nodes, floats, a curve or an opaque result."""
 
     __slots__ = ("index", "operands", "operation", "recording")
     __array_ufunc__ = None  # so that a numpy float on the left hands over to us
@@ -123,8 +166,10 @@ def _combine(node: Node, other: Scalar, sign: float) -> Scalar:
 def apply(operation: str, *operands: Any) -> Scalar:
     for operand in operands:
         if isinstance(operand, Node):
-            plain = tuple(each if isinstance(each, (Node, Curve)) else float(each) for each in operands)
+            plain = tuple(each if isinstance(each, (Node, Curve, Result)) else float(each) for each in operands)
             return operand.recording.node(operation, plain)
+    if operation == "opaque":
+        return float(operands[0].function(np.array(operands[1:], dtype=float))[operands[0].index])
     return float(OPERATIONS[operation].on_floats(*operands))
 
 

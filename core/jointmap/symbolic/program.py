@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array
 from .curve import Curve
 from .expression import OPERATIONS, Node, Scalar
+from .opaque import Stage
 from .straight_line import straight_line
 
 _Step = tuple[Callable[..., Any], int, int, int]
@@ -38,6 +39,8 @@ class Program:
     """A flat list of steps over numbered slots. It holds functions and numbers, never text."""
 
     def __init__(self, inputs: Sequence[Node], outputs: Sequence[Scalar]) -> None:
+        self._stage = Stage(inputs, outputs, needed_nodes(outputs), Program)
+        inputs, outputs = self._stage.inputs, self._stage.outputs
         self._nodes = [node for node in needed_nodes(outputs) if node.operation != "input"]
         self._input_count = len(inputs)
         slots: dict[Any, int] = {node: slot for slot, node in enumerate(inputs)}
@@ -94,6 +97,7 @@ class Program:
 
     def __call__(self, inputs: Array) -> Array:
         """(inputs,) to (outputs,), or (frames, inputs) to (frames, outputs)."""
+        inputs = self._stage(inputs)
         if inputs.ndim == 1:
             self._runs += 1
             if self._runs > _RUNS_BEFORE_COMPILING:
