@@ -54,7 +54,7 @@ def read_bvh(path: PathLike) -> SkeletonClip:
     tips = frozenset(name for name, joint in zip(names, joints, strict=True) if joint.tip)
     parents, time = tuple(joint.parent for joint in joints), np.arange(len(values)) * step
     return SkeletonClip(
-        file, names, parents, tips, rest_positions[0], rest_rotations[0], time, positions, rotations, notes=notes
+        file, names, parents, tips, rest_positions[0], rest_rotations[0], time, positions, rotations, warnings=notes
     )
 
 

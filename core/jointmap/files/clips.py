@@ -8,6 +8,7 @@ from ..arrays import Array
 
 # Frames times joints or markers. It bounds the memory that a small, odd file can ask for.
 MOST_SAMPLES = 10_000_000
+MOST_MARKERS = 2000
 # No coordinate is as large in any unit, and squares of it stay finite in single precision.
 LARGEST_NUMBER = 1e12
 FRAME_RATES = (0.01, 100_000.0)
@@ -40,7 +41,7 @@ class SkeletonClip:
     rotations: Array
     up: str = "Y"
     unit: float | None = None
-    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class MarkerClip:
     up: str
     unit: float | None
     computed: dict[str, str] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def distinct(names: list[str]) -> tuple[str, ...]:

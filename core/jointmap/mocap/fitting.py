@@ -3,41 +3,92 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
 
-from ..errors import FileError, JointmapError
+from ..errors import FileError, JointmapError, UnknownNameError, unknown
 from ..files.bvh import read_bvh
-from ..files.clips import SkeletonClip
+from ..files.c3d import read_c3d
+from ..files.clips import MarkerClip, SkeletonClip
 from ..files.text import PathLike
+from ..files.trc import read_trc
 from ..rig import Rig, load
+from .mapping import read_mapping
+from .markers import marker_subject
 from .model import Model
 from .options import Options
-from .progress import CancelledError, Progress
+from .progress import SILENT, CancelledError, Progress
 from .result import Fit
 from .skeletons import skeleton_subject
+from .subject import Subject
 from .tracking import track
+
+Clip = SkeletonClip | MarkerClip
+READERS: dict[str, Callable[[PathLike], Clip]] = {".bvh": read_bvh, ".trc": read_trc, ".c3d": read_c3d}
+_CALIBRATING = 0.3
+
+
+def read_clip(clip: PathLike | Clip) -> Clip:
+    if isinstance(clip, (SkeletonClip, MarkerClip)):
+        return clip
+    suffix = Path(clip).suffix
+    if suffix.lower() not in READERS:
+        raise FileError(f"{clip}: {unknown('file type', suffix, READERS)}")
+    return READERS[suffix.lower()](clip)
 
 
 def fit(
-    clip: PathLike | SkeletonClip,
+    clip: PathLike | Clip,
     rig: Rig | PathLike = "human",
     *,
-    mapping: Mapping[str, str] | None = None,
+    static: PathLike | MarkerClip | None = None,
+    mapping: PathLike | Mapping[str, str] | None = None,
+    calibration: str = "both",
     unlimited: Collection[str] = (),
+    hold_out: Collection[str] = (),
     smoothing: float = 1.0,
     up: str | None = None,
     unit: float | None = None,
+    actor: str | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Fit:
-    """Fits a clip. The parts in `unlimited` (such as `LIMB_PARTS`) have a limits strength of 0."""
-    options = Options(mapping or {}, "both", unlimited, (), smoothing, up, unit)
-    clip = clip if isinstance(clip, SkeletonClip) else read_bvh(clip)
+    """Scales `rig` to the subject of a .bvh, .trc or .c3d, and finds the dials for every frame.
+
+    `static` is a standing trial with the same markers, and `calibration` says what lengths and offsets come from:
+    "both", "static", "motion" or "none". `mapping` corrects names. The parts in `unlimited` (such as `LIMB_PARTS`) are
+    fitted with a limits strength of 0. Markers in `hold_out` are calibrated and measured, but do not pull.
+    `up` (such as "Y"), `unit` (in metres) and `actor` replace guesses. `progress` is called with the share that is
+    done, and may raise `CancelledError`.
+    """
+    meanings = mapping if isinstance(mapping, Mapping) else read_mapping(mapping) if mapping else {}
+    options = Options(meanings, calibration, unlimited, hold_out, smoothing, up and up.upper(), unit, actor)
     rig = rig if isinstance(rig, Rig) else load(rig)
+    rig.inputs(None, dict.fromkeys(unlimited, 0.0))
+    clips = [read_clip(each) for each in (clip, static) if each is not None]
+    whole = Progress(progress)
+    whole(0)
     try:
-        subject = skeleton_subject(clip, rig, options)
+        subject = understand(clips, rig, options, whole.part(0, _CALIBRATING))
     except (FileError, CancelledError):
         raise
     except JointmapError as error:
-        raise type(error)(f"{clip.source}: {error}") from None
-    model = Model(subject.rig, subject.targets.bones, subject.dials, unlimited)
-    dials = track(model, subject.targets, subject.time, smoothing, Progress(progress))
-    return Fit(subject, dials, model.in_force(dials), unlimited)
+        kind = UnknownNameError if isinstance(error, UnknownNameError) else FileError
+        raise kind(f"{clips[0].source}: {error}") from None
+    warnings = [f"{each.source}: {warning}" for each in clips for warning in each.warnings]
+    return solve(subject, options, warnings, whole.part(_CALIBRATING, 1))
+
+
+def understand(clips: list[Clip], rig: Rig, options: Options, progress: Progress = SILENT) -> Subject:
+    """Everything before the motion is solved. A second clip is the static trial."""
+    clip, static = clips[0], clips[1] if len(clips) > 1 else None
+    if isinstance(static, SkeletonClip) or (static and isinstance(clip, SkeletonClip)):
+        raise JointmapError("a static trial goes with markers, and has markers; a skeleton brings its own lengths")
+    if isinstance(clip, SkeletonClip):
+        return skeleton_subject(clip, rig, options)
+    return marker_subject(clip, static, rig, options, progress)
+
+
+def solve(subject: Subject, options: Options, warnings: list[str], progress: Progress = SILENT) -> Fit:
+    targets = subject.targets.points(subject.targets.weights > 0)
+    model = Model(subject.rig, targets.bones, subject.dials, options.unlimited)
+    dials = track(model, targets, subject.time, options.smoothing, progress)
+    return Fit(subject, dials, model.in_force(dials), options.unlimited, warnings)

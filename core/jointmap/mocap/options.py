@@ -26,6 +26,7 @@ class Options:
     smoothing: float = 1.0
     up: str | None = None
     unit: float | None = None
+    actor: str | None = None
 
     def __post_init__(self) -> None:
         if self.calibration not in CALIBRATIONS:

@@ -12,6 +12,7 @@ from ..humanoid.proportions import fit_proportions
 from ..humanoid.roles import ARM, FINGERS, LEG, PHALANGES, REQUIRED, ROLES, SIDES, sided
 from ..humanoid.tree import Tree
 from ..rig import Rig
+from .mapping import LEAVE_OUT
 from .model import Targets, moving_dials
 from .options import Options
 from .stance import Stance, against_parents, middle, stand_up
@@ -37,7 +38,7 @@ _STILL = np.radians(1.0)
 
 
 def skeleton_subject(clip: SkeletonClip, human: Rig, options: Options) -> Subject:
-    guesses = list(clip.notes)
+    guesses: list[str] = []
     first = int(_starts_with_added_pose(clip))
     if first:
         guesses.append("the first frame is an added reference pose; the curves hold the second frame there")
@@ -58,13 +59,13 @@ def skeleton_subject(clip: SkeletonClip, human: Rig, options: Options) -> Subjec
     rig, dials = fit_proportions(human, joints)
     names, targets = _targets(clip, roles, stance, rig, dials, to_world)
     targets.seen[:first] = np.nan
-    measured = targets.seen[:, : len(names)]
     if held := set(options.hold_out):
         if strange := held - set(names):
             raise JointmapError(unknown("fitted joint", min(strange), names))
         targets.weights[[names.index(name) for name in held]] = 0
     free = [name for name in moving_dials(rig, targets.bones) if name not in still]
-    return Subject(clip.source, rig, clip.time, names, targets, measured, free, to_world, guesses)
+    points = dict(zip(names, zip(targets.bones, targets.at, strict=False), strict=False))
+    return Subject(clip.source, rig, clip.time, names, targets, free, to_world, points, guesses)
 
 
 def _starts_with_added_pose(clip: SkeletonClip) -> bool:
@@ -80,7 +81,7 @@ def _match(clip: SkeletonClip, frames: Array, options: Options) -> tuple[Tree, d
     for name in options.mapping:
         if name not in parents:
             raise JointmapError(f"the mapping names an {unknown('joint', name, parents)}")
-    corrections = {role: name for name, role in options.mapping.items() if role}
+    corrections = {role: name for name, role in options.mapping.items() if role != LEAVE_OUT}
     for heads in (clip.rest_positions, *clip.positions[frames[[0, len(frames) // 2]]]):
         tree = Tree(parents, dict(zip(clip.names, heads, strict=True)), clip.tips)
         match = match_humanoid(tree, corrections)

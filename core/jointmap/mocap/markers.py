@@ -1,0 +1,160 @@
+"""From marker trials to the subject's rig with its markers on it, and targets for that rig."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import length
+from ..errors import JointmapError, unknown
+from ..files.clips import MarkerClip
+from ..humanoid.roles import SIDES
+from ..rig import Rig
+from .assignment import assign, exchanged, misplaced, rest_place, site_at
+from .calibration import OUTLIER, Calibration, Calibrator, Samples, observed_dials
+from .labelling import Labels, label, of_actor
+from .marker_names import bare
+from .model import Targets
+from .options import Options
+from .progress import Progress
+from .shape import Shape
+from .start import find_poses
+from .model import Model
+from .subject import Subject
+from .trials import Trial, prepare, sample
+
+_ROUNDS_OF_ASSIGNING = 3
+_FAR_FROM_HOME = 4
+
+
+def marker_subject(clip: MarkerClip, static: MarkerClip | None, rig: Rig, options: Options, progress: Progress) -> Subject:
+    if options.calibration == "static" and static is None:
+        raise JointmapError("calibration from the static trial needs a static trial")
+    clips = [clip, static] if static and options.calibration in ("both", "static") else [clip]
+    guesses: list[str] = []
+    columns, visible = _columns(clips, options.actor, guesses)
+    computed = {name: what for each in clips for name, what in each.computed.items()}
+    labels = label(visible, computed, rig, options.mapping, guesses)
+    labels.left_out |= {name: "another actor's" for name in clip.names if name not in visible}
+    names = [*labels.sites, *labels.strangers]
+    if strange := set(options.hold_out) - set(names):
+        raise JointmapError(unknown("marker", min(strange), names))
+    trials = [
+        prepare(each, {name: own.get(name) for name in names}, labels.sites, rig, options, guesses, each is not clip)
+        for each, own in zip(clips, columns, strict=True)
+    ]
+    if abs(np.log(trials[0].size / trials[-1].size)) > 0.2:
+        raise JointmapError(f"the subject of {trials[-1].source} is of another size; is it the right static trial?")
+    found = _calibrate(rig, labels, trials, names, options, guesses, progress)
+
+    in_motion = [index for index, name in enumerate(found.names) if name in columns[0]]
+    kept = tuple(found.names[index] for index in in_motion)
+    seen = trials[0].positions[:, [names.index(name) for name in kept]]
+    weights = np.array([float(name not in options.hold_out) for name in kept])
+    if not (~np.isnan(seen[:, weights > 0])).any():
+        raise JointmapError("none of its markers is left to fit")
+    targets = Targets(tuple(found.bones[i] for i in in_motion), found.at[in_motion], seen, weights, weights < 0, OUTLIER)
+    free = observed_dials(found.rig, targets.points((weights > 0) & ~np.isnan(seen).all(axis=(0, 2))).bones)
+    points = dict(zip(found.names, zip(found.bones, found.at, strict=True), strict=True))
+    return Subject(clip.source, found.rig, clip.time, kept, targets, free, trials[0].to_world, points, guesses, labels.left_out)
+
+
+def _columns(clips: list[MarkerClip], actor: str | None, guesses: list[str]) -> tuple[list[dict[str, int]], dict[str, bool]]:
+    """For each clip its columns, under the motion's name for each marker; and whether each is seen in any clip."""
+    columns: list[dict[str, int]] = []
+    visible: dict[str, bool] = {}
+    for clip in clips:
+        ours = {bare(name): name for name in visible}
+        chosen = of_actor(clip, actor if not columns or any(":" in name for name in clip.names) else None, guesses)
+        columns.append({ours.get(bare(name), name): clip.names.index(name) for name in chosen})
+        for name, column in columns[-1].items():
+            visible[name] = visible.get(name, False) or not np.isnan(clip.positions[:, column]).all()
+    return columns, visible
+
+
+def _calibrate(
+    rig: Rig, labels: Labels, trials: list[Trial], names: list[str], options: Options, guesses: list[str], progress: Progress
+) -> Calibration:
+    values = np.zeros(len(Shape(rig).deviations))
+    values[0] = np.log(trials[-1].size) * (options.calibration != "none")
+    samples = sample(trials, names)
+    calibrator = Calibrator(rig, labels.sites, samples, values)
+    progress(0.2)
+    if _correct_names(calibrator, labels, trials, names, guesses):
+        samples = sample(trials, names)
+        calibrator = Calibrator(rig, labels.sites, samples, values)
+    refines = int(options.calibration != "none")
+    for _ in range(_ROUNDS_OF_ASSIGNING if labels.strangers else 0):
+        found = calibrator.refine(refines, progress.part(0.3, 0.3))
+        sites = assign(found, rig, {name: samples.of([name])[:, 0] for name in labels.strangers}, labels.strangers)
+        if not sites:
+            break
+        guesses += [f"{name} moves with {site.bone}" for name, site in sites.items() if name not in labels.given]
+        labels.sites |= sites
+        labels.strangers = {name: bone for name, bone in labels.strangers.items() if name not in sites}
+        calibrator = Calibrator(rig, labels.sites, samples, found.values)
+        if not labels.strangers:
+            break
+    labels.left_out |= dict.fromkeys(labels.strangers, "its name is unknown, and it moves with no segment")
+    if not refines:
+        return calibrator.result()
+
+    if options.calibration == "static":
+        shown = {name: site for name, site in labels.sites.items() if not np.isnan(samples.of([name])[samples.static]).all()}
+        calibrator = Calibrator(rig, shown, samples.frames(samples.static), values)
+    found = _on_toes(calibrator.refine(2, progress.part(0.3, 1)), labels, guesses)
+    for name, at, home in zip(found.names, found.at, found.homes, strict=True):
+        if length(at - home) > _FAR_FROM_HOME * labels.sites[name].spread:
+            guesses.append(f"{name} is placed {length(at - home) * 1000:.0f} mm from where its name suggests")
+    return _with_the_rest(found, labels, samples.frames(~samples.static), guesses)
+
+
+def _correct_names(calibrator: Calibrator, labels: Labels, trials: list[Trial], names: list[str], guesses: list[str]) -> bool:
+    """Exchanges markers that have each other's names, or else stops trusting names that cannot be right."""
+    found, count = calibrator.result(), len(guesses)
+    for trial in trials:
+        for pair in exchanged(found, calibrator.seen, calibrator.samples.static == trial.static, calibrator.spreads):
+            first, second = (found.names[index] for index in pair)
+            if not {first, second} & labels.given:
+                both = [names.index(first), names.index(second)]
+                trial.positions[:, both] = trial.positions[:, both[::-1]]
+                guesses.append(f"{first} and {second} are swapped throughout {trial.source}; they are swapped back")
+    if len(guesses) == count:
+        wrong = [found.names[index] for index in misplaced(found, calibrator.seen, calibrator.spreads)]
+        if len(wrong) > len(found.names) / 3:
+            raise JointmapError(f"its markers do not lie as their names say, such as {', '.join(wrong[:4])}")
+        for name in wrong:
+            if name not in labels.given:
+                del labels.sites[name]
+                labels.strangers[name] = None
+                guesses.append(f"{name} is nowhere near where its name suggests; the name is ignored")
+    return len(guesses) > count
+
+
+def _on_toes(found: Calibration, labels: Labels, guesses: list[str]) -> Calibration:
+    """A marker called "toe" is on the ball of the foot in some sets, and on the tip of the shoe in others."""
+    bones = list(found.bones)
+    for index, name in enumerate(found.names):
+        for side in SIDES:
+            toes = found.rig.graph.bones.get(f"toes.{side}")
+            on_foot = toes and bones[index] == f"foot.{side}" and name not in labels.given
+            if toes and on_foot and (found.at[index] - toes.head) @ toes.span > 0.6 * toes.span @ toes.span:
+                bones[index] = toes.name
+                guesses.append(f"{name} is past the ball of the foot, and moves with {toes.name}")
+    return replace(found, bones=tuple(bones))
+
+
+def _with_the_rest(found: Calibration, labels: Labels, motion: Samples, guesses: list[str]) -> Calibration:
+    """Markers that the static trial lacks are placed from the motion, on the rig that the static trial gave."""
+    rest = [name for name in labels.sites if name not in found.names]
+    if not rest:
+        return found
+    guesses.append(f"the static trial lacks {', '.join(rest)}; they are placed from the motion")
+    every = np.ones(len(found.names))
+    targets = Targets(found.bones, found.at, motion.of(found.names), every, every == 0, OUTLIER)
+    model = Model(found.rig, found.bones, observed_dials(found.rig, found.bones))
+    found = replace(found, dials=find_poses(model, targets, in_order=False))
+    bones = tuple(labels.sites[name].bone for name in rest)
+    at = [rest_place(found, bone, motion.of([name])[:, 0])[0] for name, bone in zip(rest, bones, strict=True)]
+    return replace(found, names=found.names + rest, bones=found.bones + bones, at=np.vstack([found.at, at]))
