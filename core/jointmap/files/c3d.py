@@ -94,7 +94,9 @@ def _frame_count(reader: Any, held: int) -> int:
     for parameter in filter(None, map(reader.get, ("POINT:LONG_FRAMES", "POINT:FRAMES"))):
         counts.append(int(parameter.float_value if parameter.bytes_per_element == 4 else parameter.uint16_value))
     in_header = int(header.last_frame) - int(header.first_frame) + 1
-    longer = [each for each in counts if each > 65535 and (header.last_frame == 65535 or (each - in_header) % 65536 == 0)]
+    longer = [
+        each for each in counts if each > 65535 and (header.last_frame == 65535 or (each - in_header) % 65536 == 0)
+    ]
     if header.last_frame == 65535 and counts and counts[0] > in_header and counts[0] != 65535:
         return counts[0]
     return longer[0] if longer else max(held, in_header) if header.last_frame == 65535 else in_header % 65536
@@ -104,7 +106,9 @@ def _clip(file: str, data: bytes, processor: int, reader: Any) -> MarkerClip:
     header = reader.header
     count, scale, rate = int(header.point_count), float(reader.point_scale), float(reader.point_rate)
     if not 0 < count <= MOST_MARKERS or count != reader.point_used:
-        raise FileError(f"{file}: the header has {count} points and POINT:USED {reader.point_used}; 1 to {MOST_MARKERS} are read")
+        raise FileError(
+            f"{file}: the header has {count} points and POINT:USED {reader.point_used}; 1 to {MOST_MARKERS} are read"
+        )
     if not FRAME_RATES[0] <= rate <= FRAME_RATES[1] or not 0 < abs(scale) < LARGEST_NUMBER:
         raise FileError(f"{file}: a POINT:RATE of {rate:g} with a POINT:SCALE of {scale:g} cannot be right")
     words, size, start = 4 * count + int(header.analog_count), 4 if scale < 0 else 2, (header.data_block - 1) * _BLOCK

@@ -67,7 +67,9 @@ def _header(lines: list[str], cells: Callable[[str], list[str]], file: str) -> t
     filled = [(at, line) for at, line in enumerate(lines, 1) if line.strip(" \t,;")]
     for (_, keys), (at, values) in pairwise(filled):
         if "datarate" in keys.lower():
-            return dict(zip(map(str.lower, cells(keys)), cells(values), strict=False)), Place(file, at)
+            return dict(zip(filter(None, cells(keys.lower())), filter(None, cells(values)), strict=False)), Place(
+                file, at
+            )
     return {}, Place(file, 1)
 
 

@@ -18,7 +18,15 @@ from .shape import Shape
 _GIRTHS = {"pelvis": 0.14, "L3": 0.12, "T10": 0.14, "thorax": 0.15, "head": 0.1}
 _GIRTHS |= {
     name: girth
-    for base, girth in {"scapula": 0.03, "humerus": 0.05, "ulna": 0.04, "hand": 0.09, "femur": 0.09, "tibia": 0.07, "foot": 0.06}.items()
+    for base, girth in {
+        "scapula": 0.03,
+        "humerus": 0.05,
+        "ulna": 0.04,
+        "hand": 0.09,
+        "femur": 0.09,
+        "tibia": 0.07,
+        "foot": 0.06,
+    }.items()
     for name in sided(base)
 }
 # A marker is on a segment if it wanders less than this in the segment's frame, and is at most this far off the skin.
@@ -96,7 +104,8 @@ def _distances(found: Calibration, seen: Array, frames: Array) -> Array:
 
 def exchanged(found: Calibration, seen: Array, frames: Array, spreads: Array) -> list[tuple[int, int]]:
     """Pairs of markers that each sit at the other's site throughout these frames."""
-    table, pairs = _distances(found, seen, frames), []
+    table = _distances(found, seen, frames)
+    pairs: list[tuple[int, int]] = []
     wrong = np.flatnonzero(np.diagonal(table) > 0.04 + 1.5 * spreads)
     for first, second in sorted(combinations(wrong, 2), key=lambda pair: table[pair] + table[pair[::-1]]):
         nearer = table[first, second] < 0.6 * table[first, first] and table[second, first] < 0.6 * table[second, second]

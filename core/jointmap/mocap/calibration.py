@@ -25,6 +25,7 @@ from .start import ROOT_MOVES, find_poses, has_root
 _SKIN, OUTLIER = 0.01, 0.06
 _FLAT_FOOT = 0.15
 _STEPS = 4
+_POSTURE, _STANDING = ("lumbar_", "thoracic_", "hip_flexion", "shoulder_"), 0.06
 
 
 @dataclass(frozen=True)
@@ -71,14 +72,16 @@ def observed_dials(rig: Rig, bones: tuple[str, ...]) -> list[str]:
 
 
 def _with_flat_feet(targets: Targets, samples: Samples) -> Targets:
-    """A foot whose markers are all as low as they get is flat. Nothing else tells its pitch from the markers' heights."""
+    """A foot whose markers are all as low as they get is flat. That tells its pitch from the markers' heights."""
     for foot in sided("foot"):
         heights = targets.seen[:, np.array(targets.bones) == foot, 2]
         upward = np.full((len(heights), 1, 3), np.nan)
         for trial in (samples.static, ~samples.static):
             some = heights[trial][:, ~np.isnan(heights[trial]).all(axis=0)]
             if some.shape[1] >= 2:
-                low = (np.abs(some - np.nanpercentile(some, 15, axis=0)) < 0.008).all(axis=1) & (some < 0.15).all(axis=1)
+                low = (np.abs(some - np.nanpercentile(some, 15, axis=0)) < 0.008).all(axis=1) & (some < 0.15).all(
+                    axis=1
+                )
                 upward[np.flatnonzero(trial)[low]] = (0, 0, 1)
         if not np.isnan(upward).all():
             targets = Targets(
@@ -117,7 +120,9 @@ class Calibrator:
         return Targets(self.bones, self.homes + self.offsets, self.seen, every * weights, every == 0, OUTLIER)
 
     def result(self) -> Calibration:
-        return Calibration(self.rig, self.values, self.names, self.bones, self.homes + self.offsets, self.homes, self.dials)
+        return Calibration(
+            self.rig, self.values, self.names, self.bones, self.homes + self.offsets, self.homes, self.dials
+        )
 
     def refine(self, builds: int, progress: Progress = SILENT) -> Calibration:
         for build in range(builds):
@@ -127,25 +132,44 @@ class Calibrator:
             before = self.rig.skeleton.rest[0, :3, 3]
             self._build()
             if has_root(self.rig):
-                self.dials[:, [self.rig.dial_index(name) for name in ROOT_MOVES]] += before - self.rig.skeleton.rest[0, :3, 3]
+                self.dials[:, [self.rig.dial_index(name) for name in ROOT_MOVES]] += (
+                    before - self.rig.skeleton.rest[0, :3, 3]
+                )
             self.dials = descend(self.model, _with_flat_feet(self._targets(), self.samples), self.dials, 2).dials
         return self.result()
+
+    def _ease(self, turns: Array) -> Ease:
+        """Someone who stands on two straight legs is near the anatomical position, however the markers sit."""
+        ease, rig = Ease.of(self.model), self.rig
+        legs = sided("femur", "tibia")
+        if not {*legs, "thorax"} <= set(rig.bone_names) or not set(sided("knee_flexion")) <= set(self.model.dials):
+            return ease
+        upright = (turns[:, [rig.skeleton.index(name) for name in legs], 2, 2] > np.cos(np.radians(14))).all(axis=1)
+        upright &= turns[:, rig.skeleton.index("thorax"), 2, 2] > np.cos(np.radians(25))
+        posture = np.array([name.startswith(_POSTURE) for name in self.model.dials])
+        return Ease(ease.dials, np.where(upright[:, None] & posture, _STANDING, ease.firmness))
 
     def _step(self) -> None:
         model, count, frames = self.model, len(self.bones), len(self.dials)
         turns = bone_motions(self.rig, self.dials, self.rig.bone_names)[..., :3, :3]
-        grown = np.einsum("fbij,mbj->fmi", turns, self.spans * (self.shape.factors(self.values) - self._built), optimize=True)
+        grown = np.einsum(
+            "fbij,mbj->fmi", turns, self.spans * (self.shape.factors(self.values) - self._built), optimize=True
+        )
         targets = _with_flat_feet(replace(self._targets(), seen=self.seen - grown), self.samples)
-        state = State.at(model, targets, Ease.of(model), self.dials)
+        state = State.at(model, targets, self._ease(turns), self.dials)
         matrices, downhill = state.with_limits(model)
         matrices += 1e-4 * np.eye(len(model.dials))
 
         linear = model.linearise(self.dials, targets)
         gaps, weights, _ = targets.losses(linear.points)
         roots = np.sqrt(weights[:, :count, None, None])
-        by_offsets = np.einsum("fmij,mn->fminj", turns[:, [self.rig.skeleton.index(name) for name in self.bones]], np.eye(count))
+        by_offsets = np.einsum(
+            "fmij,mn->fminj", turns[:, [self.rig.skeleton.index(name) for name in self.bones]], np.eye(count)
+        )
         by_values = np.einsum("fbij,mbjv->fmiv", turns, self.shape.slopes(self.spans, self.values), optimize=True)
-        shared = (np.concatenate([by_values, by_offsets.reshape(frames, count, 3, -1)], axis=3) * roots).reshape(frames, 3 * count, -1)
+        shared = (np.concatenate([by_values, by_offsets.reshape(frames, count, 3, -1)], axis=3) * roots).reshape(
+            frames, 3 * count, -1
+        )
         own = (linear.jacobian()[:, :count] * roots).reshape(frames, 3 * count, -1)
         coupling = own.swapaxes(1, 2) @ shared
         follows = np.linalg.solve(matrices, np.concatenate([coupling, downhill[..., None]], axis=2))

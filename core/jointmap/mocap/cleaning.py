@@ -42,7 +42,9 @@ def clean(positions: Array, names: Sequence[str], related: Array) -> list[str]:
 
 def _spelled(frames: Array) -> str:
     runs = [str(first) if first == last else f"{first}-{last}" for first, last in ranges(frames)]
-    return ", ".join(runs[:_RANGES_SHOWN]) + (f" and {len(runs) - _RANGES_SHOWN} more places" * (len(runs) > _RANGES_SHOWN))
+    return ", ".join(runs[:_RANGES_SHOWN]) + (
+        f" and {len(runs) - _RANGES_SHOWN} more places" * (len(runs) > _RANGES_SHOWN)
+    )
 
 
 def _size(vectors: Array) -> Array:

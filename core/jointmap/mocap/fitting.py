@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
@@ -25,6 +26,10 @@ from .tracking import track
 Clip = SkeletonClip | MarkerClip
 READERS: dict[str, Callable[[PathLike], Clip]] = {".bvh": read_bvh, ".trc": read_trc, ".c3d": read_c3d}
 _CALIBRATING = 0.3
+
+
+class ClipWarning(UserWarning):
+    """A file is used although it contradicts itself, as when it holds fewer frames than it states."""
 
 
 def read_clip(clip: PathLike | Clip) -> Clip:
@@ -73,8 +78,10 @@ def fit(
     except JointmapError as error:
         kind = UnknownNameError if isinstance(error, UnknownNameError) else FileError
         raise kind(f"{clips[0].source}: {error}") from None
-    warnings = [f"{each.source}: {warning}" for each in clips for warning in each.warnings]
-    return solve(subject, options, warnings, whole.part(_CALIBRATING, 1))
+    doubts = [f"{each.source}: {warning}" for each in clips for warning in each.warnings]
+    for doubt in doubts:
+        warnings.warn(doubt, ClipWarning, stacklevel=2)
+    return solve(subject, options, doubts, whole.part(_CALIBRATING, 1))
 
 
 def understand(clips: list[Clip], rig: Rig, options: Options, progress: Progress = SILENT) -> Subject:
@@ -87,8 +94,8 @@ def understand(clips: list[Clip], rig: Rig, options: Options, progress: Progress
     return marker_subject(clip, static, rig, options, progress)
 
 
-def solve(subject: Subject, options: Options, warnings: list[str], progress: Progress = SILENT) -> Fit:
+def solve(subject: Subject, options: Options, doubts: list[str], progress: Progress = SILENT) -> Fit:
     targets = subject.targets.points(subject.targets.weights > 0)
     model = Model(subject.rig, targets.bones, subject.dials, options.unlimited)
     dials = track(model, targets, subject.time, options.smoothing, progress)
-    return Fit(subject, dials, model.in_force(dials), options.unlimited, warnings)
+    return Fit(subject, dials, model.in_force(dials), options.unlimited, doubts)

@@ -70,7 +70,7 @@ def label(
             labels.strangers[name] = None
     if len(labels.sites) < _FEWEST_KNOWN:
         raise JointmapError(
-            f"only {len(labels.sites)} of its marker names are known, and {_FEWEST_KNOWN} are needed; a mapping file can "
+            f"only {len(labels.sites)} marker names are known, and {_FEWEST_KNOWN} are needed; a mapping file can "
             f"say what they are, with lines like '{next(iter(labels.strangers), 'M1')} = LASI'"
         )
     if set(labels.sites) - labels.given:

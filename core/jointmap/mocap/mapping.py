@@ -15,7 +15,9 @@ def read_mapping(path: PathLike) -> dict[str, str]:
             place = Place(str(path), line_number)
             name, _, meaning = (part.strip() for part in line.rpartition("="))
             if not name or not meaning:
-                raise place.error(f"{line.strip()[:40]!r} should read like 'M12 = tibia.L', or 'M12 = -' to leave it out")
+                raise place.error(
+                    f"{line.strip()[:40]!r} should read like 'M12 = tibia.L', or 'M12 = -' to leave it out"
+                )
             if name in mapping:
                 raise place.error(f"{name!r} is mapped twice")
             mapping[name] = meaning

@@ -65,7 +65,12 @@ def _readings(name: str) -> Iterator[tuple[str, str]]:
     """Each way to read a name as a side ("" for none) and the rest."""
     word = re.sub("[^a-z0-9]", "", bare(name).lower()).removesuffix("study")
     yield "", word
-    for form in (r"(?P<side>left|right)(.+)", r"(?P<side>[lr])(.+)", r"(.+)(?P<side>left|right)", r"(.+)(?P<side>[lr])"):
+    for form in (
+        r"(?P<side>left|right)(.+)",
+        r"(?P<side>[lr])(.+)",
+        r"(.+)(?P<side>left|right)",
+        r"(.+)(?P<side>[lr])",
+    ):
         if found := re.fullmatch(form, word):
             yield found["side"][0].upper(), word[: found.start("side")] + word[found.end("side") :]
     if found := re.fullmatch(r"(waist|head|back)([lr])(front|back)", word):

@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import length
+from ..arrays import length, transform
 from ..errors import JointmapError, unknown
 from ..files.clips import MarkerClip
 from ..humanoid.roles import SIDES
 from ..rig import Rig
-from .assignment import assign, exchanged, misplaced, rest_place, site_at
+from .assignment import assign, exchanged, misplaced, rest_place
 from .calibration import OUTLIER, Calibration, Calibrator, Samples, observed_dials
 from .labelling import Labels, label, of_actor
 from .marker_names import bare
-from .model import Targets
+from .model import Model, Targets
 from .options import Options
 from .progress import Progress
 from .shape import Shape
 from .start import find_poses
-from .model import Model
 from .subject import Subject
 from .trials import Trial, prepare, sample
 
 _ROUNDS_OF_ASSIGNING = 3
 _FAR_FROM_HOME = 4
+_PALM_FORWARD = np.radians(-55)
 
 
-def marker_subject(clip: MarkerClip, static: MarkerClip | None, rig: Rig, options: Options, progress: Progress) -> Subject:
+def marker_subject(
+    clip: MarkerClip, static: MarkerClip | None, rig: Rig, options: Options, progress: Progress
+) -> Subject:
     if options.calibration == "static" and static is None:
         raise JointmapError("calibration from the static trial needs a static trial")
     clips = [clip, static] if static and options.calibration in ("both", "static") else [clip]
@@ -54,13 +57,19 @@ def marker_subject(clip: MarkerClip, static: MarkerClip | None, rig: Rig, option
     weights = np.array([float(name not in options.hold_out) for name in kept])
     if not (~np.isnan(seen[:, weights > 0])).any():
         raise JointmapError("none of its markers is left to fit")
-    targets = Targets(tuple(found.bones[i] for i in in_motion), found.at[in_motion], seen, weights, weights < 0, OUTLIER)
+    targets = Targets(
+        tuple(found.bones[i] for i in in_motion), found.at[in_motion], seen, weights, weights < 0, OUTLIER
+    )
     free = observed_dials(found.rig, targets.points((weights > 0) & ~np.isnan(seen).all(axis=(0, 2))).bones)
     points = dict(zip(found.names, zip(found.bones, found.at, strict=True), strict=True))
-    return Subject(clip.source, found.rig, clip.time, kept, targets, free, trials[0].to_world, points, guesses, labels.left_out)
+    return Subject(
+        clip.source, found.rig, clip.time, kept, targets, free, trials[0].to_world, points, guesses, labels.left_out
+    )
 
 
-def _columns(clips: list[MarkerClip], actor: str | None, guesses: list[str]) -> tuple[list[dict[str, int]], dict[str, bool]]:
+def _columns(
+    clips: list[MarkerClip], actor: str | None, guesses: list[str]
+) -> tuple[list[dict[str, int]], dict[str, bool]]:
     """For each clip its columns, under the motion's name for each marker; and whether each is seen in any clip."""
     columns: list[dict[str, int]] = []
     visible: dict[str, bool] = {}
@@ -74,7 +83,13 @@ def _columns(clips: list[MarkerClip], actor: str | None, guesses: list[str]) -> 
 
 
 def _calibrate(
-    rig: Rig, labels: Labels, trials: list[Trial], names: list[str], options: Options, guesses: list[str], progress: Progress
+    rig: Rig,
+    labels: Labels,
+    trials: list[Trial],
+    names: list[str],
+    options: Options,
+    guesses: list[str],
+    progress: Progress,
 ) -> Calibration:
     values = np.zeros(len(Shape(rig).deviations))
     values[0] = np.log(trials[-1].size) * (options.calibration != "none")
@@ -101,7 +116,9 @@ def _calibrate(
         return calibrator.result()
 
     if options.calibration == "static":
-        shown = {name: site for name, site in labels.sites.items() if not np.isnan(samples.of([name])[samples.static]).all()}
+        shown = {
+            name: site for name, site in labels.sites.items() if not np.isnan(samples.of([name])[samples.static]).all()
+        }
         calibrator = Calibrator(rig, shown, samples.frames(samples.static), values)
     found = _on_toes(calibrator.refine(2, progress.part(0.3, 1)), labels, guesses)
     for name, at, home in zip(found.names, found.at, found.homes, strict=True):
@@ -110,7 +127,9 @@ def _calibrate(
     return _with_the_rest(found, labels, samples.frames(~samples.static), guesses)
 
 
-def _correct_names(calibrator: Calibrator, labels: Labels, trials: list[Trial], names: list[str], guesses: list[str]) -> bool:
+def _correct_names(
+    calibrator: Calibrator, labels: Labels, trials: list[Trial], names: list[str], guesses: list[str]
+) -> bool:
     """Exchanges markers that have each other's names, or else stops trusting names that cannot be right."""
     found, count = calibrator.result(), len(guesses)
     for trial in trials:
@@ -129,7 +148,24 @@ def _correct_names(calibrator: Calibrator, labels: Labels, trials: list[Trial], 
                 del labels.sites[name]
                 labels.strangers[name] = None
                 guesses.append(f"{name} is nowhere near where its name suggests; the name is ignored")
+        _turn_wrist_markers(found, calibrator.shape.rig, labels, guesses)
     return len(guesses) > count
+
+
+def _turn_wrist_markers(found: Calibration, rig: Rig, labels: Labels, guesses: list[str]) -> None:
+    """ "Lateral" on a wrist is the thumb's side to some and the back of the hand to others. The palm tells which."""
+    for side in SIDES:
+        dial, radius = f"forearm_twist.{side}", f"radius.{side}"
+        on_wrist = [name for name, site in labels.sites.items() if site.bone == radius and name not in labels.given]
+        ambiguous = on_wrist and all(re.search("lat|med", name, re.I) for name in on_wrist)
+        if ambiguous and dial in rig.dial_names and f"hand.{side}" not in found.bones:
+            twist = float(np.median(found.dials[:, rig.dial_index(dial)]))
+            if twist < _PALM_FORWARD:
+                turned = rig.pose({dial: twist}).motion(radius)
+                labels.sites |= {
+                    name: replace(labels.sites[name], at=transform(turned, labels.sites[name].at)) for name in on_wrist
+                }
+                guesses.append(f"{' and '.join(on_wrist)} are taken as on the back and the front of the wrist")
 
 
 def _on_toes(found: Calibration, labels: Labels, guesses: list[str]) -> Calibration:

@@ -28,7 +28,9 @@ class Fit:
     and `errors` is their distance: NaN where a marker was hidden or rejected. `limits` goes with `dials` to `Rig.pose`.
     """
 
-    def __init__(self, subject: Subject, asked: Array, in_force: Array, unlimited: Collection[str], warnings: list[str]) -> None:
+    def __init__(
+        self, subject: Subject, asked: Array, in_force: Array, unlimited: Collection[str], warnings: list[str]
+    ) -> None:
         self.source, self.rig, self.names = subject.source, subject.rig_with_points(), subject.names
         self.measured, self.to_world = subject.targets.seen[:, : len(self.names)], subject.to_world
         self.warnings = warnings
@@ -36,7 +38,7 @@ class Fit:
         self.dials = Dials(subject.time, dict(zip(self.rig.dial_names, in_force.T, strict=True)))
         self.limits = dict.fromkeys(unlimited, 0.0)
         count = len(self.names)
-        self.bones, self._at = subject.targets.bones[:count], subject.targets.at[:count]
+        self.bones, self.at = subject.targets.bones[:count], subject.targets.at[:count]
         self._in_fit = subject.targets.weights[:count] > 0
         self._in_force, self._pressed = in_force, np.abs(asked - in_force) > _PRESSED
 
@@ -48,7 +50,7 @@ class Fit:
 
     @cached_property
     def fitted(self) -> Array:
-        return placed(self.rig, self._in_force, self.bones, self._at)
+        return placed(self.rig, self._in_force, self.bones, self.at)
 
     @cached_property
     def errors(self) -> Array:
@@ -76,6 +78,16 @@ class Fit:
             f"{len(self.errors)} frames, {self._in_fit.sum()} points, mean RMS {self.mean_rms() * 1000:.1f} mm, "
             f"worst {self.names[worst]} at {_mean(self.errors, 0)[worst] * 1000:.1f} mm"
         )
+
+    def omissions(self) -> list[str]:
+        """What is left out, a line for each reason."""
+        reasons: dict[str, list[str]] = {}
+        for name, reason in self.left_out.items():
+            reasons.setdefault(reason, []).append(name)
+        return [
+            f"left out, {reason}: {', '.join(names[:6])}" + f" and {len(names) - 6} more" * (len(names) > 6)
+            for reason, names in reasons.items()
+        ]
 
     def report(self) -> dict[str, Any]:
         """Plain data, ready for JSON. Frames count from 0."""

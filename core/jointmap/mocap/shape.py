@@ -61,10 +61,15 @@ class Shape:
     def reshaped(self, values: Array) -> Rig:
         """Its lowest point is as high as before, so it still stands on the floor."""
         rig, factors = self.rig, self.factors(values)
-        stretches = {name: Stretch(None, np.diag(each), np.eye(3)) for name, each in zip(rig.bone_names, factors, strict=True)}
+        stretches = {
+            name: Stretch(None, np.diag(each), np.eye(3)) for name, each in zip(rig.bone_names, factors, strict=True)
+        }
         head = self._heads[0] * factors[0]
         if rig.points:
             lowest = min(rig.points.values(), key=lambda point: point.at[2])
-            head[2] = lowest.at[2] * factors[0, 2] - (self.spans([lowest.bone], np.array([lowest.at])) * factors)[..., 2].sum()
+            head[2] = (
+                lowest.at[2] * factors[0, 2]
+                - (self.spans([lowest.bone], np.array([lowest.at])) * factors)[..., 2].sum()
+            )
         stretches[rig.bone_names[0]] = Stretch(head, np.diag(factors[0]), np.eye(3))
         return reshape(rig, stretches)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, length, transform
+from ..arrays import Array, length, transform, unit
 from ..errors import JointmapError, unknown
 from ..files.clips import SkeletonClip
 from ..humanoid.match import check_match, match_humanoid
@@ -15,7 +15,7 @@ from ..rig import Rig
 from .mapping import LEAVE_OUT
 from .model import Targets, moving_dials
 from .options import Options
-from .stance import Stance, against_parents, middle, stand_up
+from .stance import Stance, against_parents, level_feet, middle, stand_up
 from .subject import Subject
 from .world import UP_AXES, guess_unit, guess_up
 
@@ -52,6 +52,8 @@ def skeleton_subject(clip: SkeletonClip, human: Rig, options: Options) -> Subjec
     to_world = _to_world(clip, roles, frames, human, options, guesses)
     stance, words = stand_up(clip, roles, frames)
     guesses.append(f"the neutral pose is {words}")
+    if level_feet(stance, clip, roles, frames, unit(to_world[2])):
+        guesses.append("the soles are flat as they are when the feet rest on the floor")
     still = _still_dials(clip, roles, frames, human, guesses)
     _put_on_floor(stance, clip, roles, frames, to_world)
 

@@ -106,6 +106,24 @@ def stand_up(clip: SkeletonClip, roles: Mapping[str, int], frames: Array) -> tup
     return stance, words
 
 
+def level_feet(stance: Stance, clip: SkeletonClip, roles: Mapping[str, int], frames: Array, up: Array) -> bool:
+    """Tilts each foot as it is when it rests on the floor, if it ever does: zero poses are careless about that."""
+    tilted, following = False, np.minimum(frames + 1, len(clip.time) - 1)
+    for side in SIDES:
+        hip, knee, ankle = (roles[f"{role}.{side}"] for role in LEG)
+        leg, places = length(stance.positions[hip] - stance.positions[ankle]), clip.positions[frames, ankle]
+        heights, steps = places @ up, np.linalg.norm(clip.positions[following, ankle] - places, axis=1)
+        resting = (heights < np.percentile(heights, 5) + 0.012 * leg) & (np.abs(heights) < 0.2 * leg)
+        resting &= steps <= 0.15 * leg * (clip.time[following] - clip.time[frames])
+        resting &= unit(clip.positions[frames, knee] - places) @ up > 0.85
+        if resting.sum() >= 3:
+            sole = unit(stance.rotations[ankle] @ np.median(up @ clip.rotations[frames[resting], ankle], axis=0))
+            if np.cos(np.radians(35)) < sole[2] < np.cos(np.radians(2)):
+                stance.turn(ankle, arc(sole, -_DOWN))
+                tilted = True
+    return tilted
+
+
 def _stands(stance: Stance, roles: Mapping[str, int]) -> bool:
     """Some zero poses lay every bone along one axis: the legs point up, or the feet go on in line with them."""
     for side in SIDES:

@@ -36,7 +36,9 @@ class Subject:
 
     def rig_with_points(self) -> Rig:
         """A point of the rig gives way to a marker of the same name."""
-        points = {name.encode()[-_LONGEST_NAME:].decode(errors="ignore").strip(): each for name, each in self.points.items()}
+        points = {
+            name.encode()[-_LONGEST_NAME:].decode(errors="ignore").strip(): each for name, each in self.points.items()
+        }
         whole, root = editable(self.rig)
         root.children = [tag for tag in root.children if tag.name != "point" or tag.attributes["name"] not in points]
         for name, (bone, at) in points.items():

@@ -45,7 +45,10 @@ def _related(rig: Rig, sites: list[Site]) -> Array:
 def _size(seen: Array, sites: list[Site], related: Array) -> float:
     at, spreads = np.array([site.at for site in sites]), np.array([site.spread for site in sites])
     first, second = np.nonzero(np.triu(related, 1))
-    ours, theirs = np.linalg.norm(at[first] - at[second], axis=-1), np.linalg.norm(seen[:, first] - seen[:, second], axis=-1)
+    ours, theirs = (
+        np.linalg.norm(at[first] - at[second], axis=-1),
+        np.linalg.norm(seen[:, first] - seen[:, second], axis=-1),
+    )
     usable = ~np.isnan(theirs).all(axis=0) & (ours > 2 * (spreads[first] + spreads[second]))
     return float(np.median(np.nanmedian(theirs[:, usable], axis=0) / ours[usable])) if usable.any() else 0.0
 
@@ -70,10 +73,14 @@ def prepare(
     related[:count, :count] = _related(rig, known)
     size = _size(some, known, related[:count, :count])
     if not size > 1e-9 or (~np.isnan(some[..., 0])).sum(axis=1).max() < 3:
-        raise FileError(f"{clip.source}: too few known markers are seen together, and apart, to tell the subject's size")
+        raise FileError(
+            f"{clip.source}: too few known markers are seen together, and apart, to tell the subject's size"
+        )
     metres, words = (options.unit, None) if options.unit else guess_unit(size, clip.unit)
     if not 0.2 < size * metres < 4:
-        raise FileError(f"{clip.source}: a unit of {metres:g} m makes the subject {size * metres:.3g} times the rig's size")
+        raise FileError(
+            f"{clip.source}: a unit of {metres:g} m makes the subject {size * metres:.3g} times the rig's size"
+        )
     at, weights = np.array([site.at for site in known]), trunk_weights(rig, tuple(site.bone for site in known))
     up = options.up or guess_up(rigid_fit(at, some, weights)[0][:, :, 2], some * metres, clip.up)
     to_world = UP_AXES[up] * metres

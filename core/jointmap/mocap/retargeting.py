@@ -1,0 +1,126 @@
+"""Moves a motion onto a body of other proportions. The dials carry over, and the legs then keep the feet planted."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from ..arrays import Array, length
+from ..files.dials_csv import Dials
+from ..humanoid.roles import SIDES, sided
+from ..rig import Rig
+from .banded import solve_tied
+from .descent import Ease
+from .model import Model, Targets, placed
+from .progress import Progress
+from .start import ROOT_MOVES, has_root
+from .tracking import follow
+
+_LEG_DIALS = sided("hip_flexion", "hip_abduction", "hip_twist", "knee_flexion", "ankle_flexion", "ankle_inversion")
+# Leg lengths a second. A point of the sole that is slower than the first is held still; above the second it is free.
+_STILL, _MOVING = 0.06, 0.25
+# Seconds over which a foot goes back to where plain scaling puts it, while it is planted and while it is not.
+_PLANTED_FOR, _SWINGING_FOR = 30.0, 0.08
+_FOOT_WEIGHT, _LEG_FIRMNESS, _ROOT_FIRMNESS = 3.0, 0.03, 0.6
+
+
+def _has_legs(rig: Rig) -> bool:
+    points = [f"{side}.{name}" for side in SIDES for name in ("heel", "toe_tip")]
+    needed = {*_LEG_DIALS, *points, *sided("femur", "tibia", "talus", "foot", "toes")}
+    return has_root(rig) and needed <= {*rig.dial_names, *rig.points, *rig.bone_names}
+
+
+def _leg_length(rig: Rig) -> float:
+    heads = [[rig.graph.bones[f"{name}.{side}"].head for name in ("femur", "tibia", "talus")] for side in SIDES]
+    return float(np.linalg.norm(np.diff(heads, axis=1), axis=2).sum() / 2)
+
+
+def _sole(rig: Rig, side: str) -> tuple[tuple[str, ...], Array]:
+    """What a foot pivots on: the heel, the joint of the toes and their tip."""
+    heel, tip = rig.points[f"{side}.heel"], rig.points[f"{side}.toe_tip"]
+    return (heel.bone, f"foot.{side}", tip.bone), np.array([heel.at, rig.graph.bones[f"toes.{side}"].head, tip.at])
+
+
+def retarget(
+    dials: Dials,
+    source: Rig,
+    target: Rig,
+    unlimited: Collection[str] = (),
+    progress: Callable[[float], object] | None = None,
+) -> Dials:
+    """The motion that `dials` give `source`, for `target`, standing on z = 0. Strides grow with the legs."""
+    theirs = source.inputs(dials)[:, : len(source.dial_names)]
+    shared = Dials(dials.time, {name: dials[name] for name in target.dial_names if name in dials})
+    inputs = target.inputs(shared, {part: 0.0 for part in unlimited if part in target.part_names})
+    if not shared or not (_has_legs(source) and _has_legs(target)):
+        return shared
+    ours, scale = target.dials_in_force(inputs), _leg_length(target) / _leg_length(source)
+
+    soles = [placed(source, theirs, *_sole(source, side)) - _sole(source, side)[1] * [0, 0, 1] for side in SIDES]
+    speeds = [_speeds(sole, dials.time) / _leg_length(source) for sole in soles]
+    floor = _floor(np.hstack(soles)[..., 2], np.hstack(speeds))
+    moves = [target.dial_index(name) for name in ROOT_MOVES]
+    hips = [
+        placed(rig, each, sided("femur"), _heads(rig, sided("femur"))).mean(axis=1)
+        for rig, each in ((source, theirs), (target, ours))
+    ]
+    ankle_heights = [_heads(rig, sided("talus"))[:, 2].mean() for rig in (source, target)]
+    ours[:, moves] += (hips[0] - [0, 0, floor + ankle_heights[0]]) * scale + [0, 0, ankle_heights[1]] - hips[1]
+
+    feet = [
+        _foot_targets(target, ours, side, (sole - [0, 0, floor]) * scale, speed, dials.time)
+        for side, sole, speed in zip(SIDES, soles, speeds, strict=True)
+    ]
+    bones, at, seen = zip(*feet, strict=True)
+    weights = np.full(sum(map(len, at)), _FOOT_WEIGHT)
+    targets = Targets(sum(bones, ()), np.vstack(at), np.hstack(seen), weights, weights == 0)
+    model = Model(
+        target, targets.bones, [*ROOT_MOVES, *_LEG_DIALS], [part for part in unlimited if part in target.part_names]
+    )
+    ease = Ease(ours, np.array([_ROOT_FIRMNESS] * len(ROOT_MOVES) + [_LEG_FIRMNESS] * len(_LEG_DIALS)))
+    found = follow(model, targets, dials.time, ours, 15, 2.0, Progress(progress), ease, enough=5e-4)
+    return Dials(dials.time, dict(zip(target.dial_names, model.in_force(found).T, strict=True)))
+
+
+def _heads(rig: Rig, bones: tuple[str, ...]) -> Array:
+    return np.array([rig.graph.bones[name].head for name in bones])
+
+
+def _speeds(points: Array, time: Array) -> Array:
+    """(frames - 1, points)"""
+    return np.linalg.norm(np.diff(points, axis=0), axis=-1) / np.diff(time)[:, None]
+
+
+def _floor(heights: Array, speeds: Array) -> float:
+    """The height at which the soles rest; on a treadmill, or in a leap, the lowest that they get."""
+    resting = speeds.min(axis=1) < _MOVING
+    lowest = heights.min(axis=1)
+    return float(np.percentile(lowest[1:][resting], 25) if resting.any() else np.percentile(lowest, 5))
+
+
+def _foot_targets(
+    rig: Rig, dials: Array, side: str, wanted: Array, speeds: Array, time: Array
+) -> tuple[tuple[str, ...], Array, Array]:
+    """Points of a foot and their paths. `wanted` is the source's sole, scaled, with heights over those at rest.
+
+    The foot turns as the dials turn it. It is shifted, as little as can be, so that the points that carry it move as
+    the source's do: with another foot, scaling alone would hold either the heel or the ball still, but not both.
+    """
+    bones, at = _sole(rig, side)
+    sole = placed(rig, dials, bones, at)
+    gaps = wanted + at * [0, 0, 1] - sole
+    lowness = np.exp((wanted[..., 2].min(axis=1, keepdims=True) - wanted[..., 2]) / 0.01)
+    shift = (gaps * lowness[..., None]).sum(axis=1) / lowness.sum(axis=1, keepdims=True)
+
+    free = np.clip((speeds - _STILL) / (_MOVING - _STILL), 0, 1)
+    slips = np.diff(wanted, axis=0) * free[..., None] - np.diff(sole + shift[:, None], axis=0)
+    holds = (1 - free) ** 4 * (_PLANTED_FOR / np.diff(time)[:, None]) ** 2
+    ties = holds.sum(axis=1, keepdims=True) + (_SWINGING_FOR / np.diff(time)[:, None]) ** 2
+    pull = -np.diff((holds[..., None] * slips).sum(axis=1), axis=0, prepend=0, append=0)
+    shift += solve_tied(np.tile(np.eye(3), (len(time), 1, 1)), np.repeat(ties, 3, axis=1), pull)
+
+    # The tip would also ask for the toes' dial, which is kept. A point beside the foot holds its roll instead.
+    beside = at[:2].mean(axis=0) + np.array([length(at[1] - at[0]) / 3, 0, 0])
+    bones, at = (f"foot.{side}",) * 3, np.array([at[0], at[1], beside])
+    return bones, at, placed(rig, dials, bones, at) + shift[:, None]
