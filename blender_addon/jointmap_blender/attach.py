@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from mathutils import Matrix
 
 import jointmap
 from jointmap import JointmapError
-from jointmap.arrays import Array, transform
+from jointmap.arrays import Array, transform, unit
 from jointmap.humanoid.character import Character, Fitting, fit_character
 from jointmap.humanoid.match import match_humanoid
 
@@ -73,18 +74,20 @@ def read_character(obj: Object, posed: bool = True) -> Character:
     names = [bone.name for bone in bones]
     rest, _ = split_scale(world @ np.array([bone.matrix_local for bone in bones]).reshape(-1, 4, 4))
     skins = skins_of(obj)
-    weighted: set[str] = set() if skins else set(names)
+    weights: dict[str, float] = defaultdict(float)
     for skin in skins:
-        used = {each.group for vertex in skin.data.vertices for each in vertex.groups if each.weight > 1e-4}
-        weighted |= {group.name for group in skin.vertex_groups if group.index in used}
+        groups = dict(enumerate(skin.vertex_groups.keys()))
+        for each in (each for vertex in skin.data.vertices for each in vertex.groups):
+            weights[groups.get(each.group, "")] += each.weight
     return Character(
         parents={bone.name: bone.parent.name if bone.parent else None for bone in bones},
         rest=dict(zip(names, rest, strict=True)),
         tails={bone.name: transform(world, np.array(bone.tail_local)) for bone in bones},
         posed=dict(zip(names, split_scale(posed_matrices(obj))[0] if posed else rest, strict=True)),
         deforming={bone.name for bone in bones if bone.use_deform} or set(names),
-        weighted=weighted,
+        weights=weights,
         constrained={bone.name for bone in obj.pose.bones if bone.constraints or not bone.bone.use_inherit_rotation},
+        axes=unit(world[:3, :3].T),
         skin=np.concatenate([np.empty((0, 3)), *map(world_vertices, skins)]),
     )
 

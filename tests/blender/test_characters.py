@@ -34,17 +34,23 @@ def act(rig):
     rig.jointmap.set(dict.fromkeys(rig.jointmap.rig.dial_names, 0) | ACTION)
 
 
-def disguise(armature, roll=True):
-    """Nameless, in centimetres, lying along another axis, with random rolls. Returns the new names by the old."""
+def disguise(armature, gently):
+    """Nameless, in centimetres, lying along another axis, with random rolls. Returns the new names by the old.
+
+    `gently` is for Rigify, whose own constraints change its pose with other rolls or at a tiny scale.
+    """
     random, names = np.random.default_rng(0), {}
-    for number, bone in zip(random.permutation(len(armature.data.bones)), list(armature.data.bones), strict=True):
+    deforming = [bone for bone in armature.data.bones if bone.use_deform]
+    for number, bone in zip(random.permutation(len(deforming)), deforming, strict=True):
         old, bone.name = bone.name, f"j{number}"
         names[old] = bone.name
-    if roll:
+    if not gently:
         with editing_bones(armature) as bones:
             for bone in bones:
                 bone.roll = random.uniform(-3, 3)
-    armature.matrix_world = Matrix.LocRotScale((3, -1, 2), Euler((np.pi / 2, 0, 2)), [0.01] * 3) @ armature.matrix_world
+    armature.matrix_world = (
+        Matrix.LocRotScale((3, -1, 2), Euler((np.pi / 2, 0, 2)), [3 if gently else 0.01] * 3) @ armature.matrix_world
+    )
     bpy.context.view_layer.update()
     return names
 
@@ -57,8 +63,7 @@ def test_a_character_and_its_disguised_copy_attach_unaided_and_move_alike(make):
         character = make()
         bpy.context.view_layer.update()
         as_made = character.matrix_world.copy()
-        # Rigify's constraints need its own rolls.
-        names = disguise(character, roll=make is not rigify) if disguised else {}
+        names = disguise(character, gently=make is rigify) if disguised else {}
         back = np.array(as_made @ character.matrix_world.inverted())
 
         def points(character=character, back=back):
@@ -83,8 +88,10 @@ def test_a_character_and_its_disguised_copy_attach_unaided_and_move_alike(make):
 def test_a_posed_character_keeps_its_pose_and_gets_it_as_dials(make):
     character = make()
     _, _, _, humerus, ulna, _, femur, *_ = EXPECTED[make].split()
-    for name, turn in ((humerus, (0.3, 0.1, -0.5)), (ulna, (0.5, 0, 0)), (femur, (-0.4, 0, 0.1))):
-        character.pose.bones[name].matrix_basis = Quaternion(turn).to_matrix().to_4x4()
+    for name, turn in ((humerus, (-0.3, 0.4, -0.2)), (ulna, (-0.3, 0, -0.4)), (femur, (-0.5, -0.1, 0))):
+        bone = character.pose.bones[name]
+        in_world = (character.matrix_world @ bone.bone.matrix_local).to_quaternion()
+        bone.matrix_basis = (in_world.inverted() @ Quaternion(turn) @ in_world).to_matrix().to_4x4()
     before = skin_points(character)
     rig = attach.attach(character)
     assert np.abs(skin_points(character) - before).max() < 1e-3
@@ -174,7 +181,7 @@ def test_the_upgraded_back_slides_with_the_blade_and_the_forearm_keeps_its_girth
     plain = measure()
     bpy.ops.jointmap.upgrade_skin()
     slide, girth = measure()
-    assert slide > plain[0] + 0.015
+    assert slide > 3 * plain[0] > 0
     assert girth > max(plain[1], 0.9)
 
 

@@ -25,7 +25,8 @@ from .tree import Tree, deforming_tree
 class Character:
     """An armature in the world, by bone name. `rest` and `posed` are (4, 4) frames without scale.
 
-    `constrained` bones do not simply go with their parents. `skin` is (vertices, 3) at rest, and may be empty.
+    `constrained` bones do not simply go with their parents. `skin` is (vertices, 3) at rest, and `weights` each
+    bone's total on it; both may be empty. The rows of `axes` are the armature's own axes.
     """
 
     parents: Mapping[str, str | None]
@@ -33,14 +34,15 @@ class Character:
     tails: Mapping[str, Array]
     posed: Mapping[str, Array]
     deforming: Collection[str]
-    weighted: Collection[str]
+    weights: Mapping[str, float]
     constrained: Collection[str]
     skin: Array
+    axes: Array
 
     @cached_property
     def tree(self) -> Tree:
         heads = {name: matrix[:3, 3] for name, matrix in self.rest.items()}
-        return deforming_tree(self.parents, heads, self.tails, self.deforming, self.weighted)
+        return deforming_tree(self.parents, heads, self.tails, self.deforming, self.weights)
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,9 @@ class Fitting:
 
 def fit_character(human: Rig, character: Character, match: Mapping[str, str]) -> Fitting:
     check_match(match)
-    stance = standing_frame({role: character.tree.heads[name] for role, name in match.items()}, character.skin)
+    stance = standing_frame(
+        {role: character.tree.heads[name] for role, name in match.items()}, character.skin, character.axes
+    )
     to_rig = np.linalg.inv(stance)
     rest = {name: to_rig @ matrix for name, matrix in character.rest.items()}
     posed = {name: to_rig @ matrix for name, matrix in character.posed.items()}
@@ -72,7 +76,7 @@ def fit_character(human: Rig, character: Character, match: Mapping[str, str]) ->
     return Fitting(with_followers(rig, dials, plan, posed), dials, rest_dials, stance)
 
 
-def standing_frame(joints: Mapping[str, Array], skin: Array) -> Array:
+def standing_frame(joints: Mapping[str, Array], skin: Array, axes: Array) -> Array:
     """(4, 4): on the floor below the hips, with Z up and the figure facing -Y."""
     for side in SIDES:
         for roles in (ARM, LEG):
@@ -80,7 +84,7 @@ def standing_frame(joints: Mapping[str, Array], skin: Array) -> Array:
                 if length(joints[f"{start}.{side}"] - joints[f"{end}.{side}"]) < 1e-6:
                     raise JointmapError(f"the joints matched to {start}.{side} and {end}.{side} are in one place")
     hips, shoulders, ankles = (sum(joints[name] for name in sided(role)) / 2 for role in ("femur", "humerus", "foot"))
-    up = _snapped(unit(shoulders - ankles), 20)
+    up = _snapped(unit(shoulders - ankles), axes)
     across = sum(joints[f"{role}.L"] - joints[f"{role}.R"] for role in ("femur", "humerus"))
     if min(length(np.cross(up, joints[f"{role}.L"] - joints[f"{role}.R"])) for role in ("femur", "humerus")) < 1e-6:
         raise JointmapError("the left and right hips or shoulders are in one place")
@@ -94,12 +98,10 @@ def standing_frame(joints: Mapping[str, Array], skin: Array) -> Array:
     return stance
 
 
-def _snapped(direction: Array, degrees: float) -> Array:
-    """The world axis near a direction, if there is one: a figure's lean belongs to its shape."""
-    axis = np.argmax(np.abs(direction))
-    return (
-        np.eye(3)[axis] * np.sign(direction[axis]) if abs(direction[axis]) > np.cos(np.radians(degrees)) else direction
-    )
+def _snapped(direction: Array, axes: Array) -> Array:
+    """The axis within 20 degrees of a direction, if there is one: a figure's lean belongs to its shape."""
+    nearest = max((*axes, *-axes), key=lambda axis: axis @ direction)
+    return nearest if nearest @ direction > np.cos(np.radians(20)) else direction
 
 
 def _strays(character: Character, plan: Mapping[str, Follower]) -> dict[str, Follower]:

@@ -149,6 +149,8 @@ def _steps(rig: Rig, follower: Follower) -> Iterator[Tag]:
         yield Tag("aim", {"target": follower.aims_at, "share": spell([follower.aim_share])})
     if follower.twists_with:
         twist = [step for step in rig.graph.joints[follower.twists_with].steps if isinstance(step, Rotate)][-1]
-        centre = Tag("centre", {"at": spell(rig.graph.bones[follower.twists_with].head)})
-        share = spell([follower.twist_share], 3)
-        yield Tag("rotate", {"axis": spell(twist.axis), "angle": twist.angle, "share": share}, [centre])
+        # About the carrier's own length, so that the skin stays centred on the joint that it starts from.
+        carrier = rig.graph.bones[follower.carrier]
+        axis, share = unit(carrier.span) * np.sign(carrier.span @ twist.axis), spell([follower.twist_share], 3)
+        centre = Tag("centre", {"at": spell(carrier.head)})
+        yield Tag("rotate", {"axis": spell(axis), "angle": twist.angle, "share": share}, [centre])

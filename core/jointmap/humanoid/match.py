@@ -164,6 +164,9 @@ def _head(tree: Tree, chest: str, limbs: dict[str, str]) -> str:
     # The face, the jaw and the hair fan out from the head; a joint far above the shoulders only marks its top.
     fanning = [name for name in neck if len(tree.children[name]) > 1]
     low = [name for name in neck if length(tree.heads[name] - shoulders) < 0.6 * length(shoulders - hips)]
+    if not fanning and any(name in tree.weights for name in neck):
+        most = max(tree.weights.get(name, 0) for name in neck[1:] or neck)
+        return next(name for name in neck[1:] or neck if tree.weights.get(name, 0) >= 0.35 * most)
     return fanning[0] if fanning else (low or neck or [""])[-1]
 
 

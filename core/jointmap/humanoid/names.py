@@ -13,7 +13,7 @@ _WORDS = {
     "tibia": "calf|shin|lowerleg|lowleg|knee|tibia",
     "foot": "foot|ankle",
     "toes": "toe|ball",
-    "head": "head|skull",
+    "head": "(?<!fore)head|skull",
     "thumb": "thumb",
     "index": "index|pointer",
     "middle": "mid",

@@ -15,7 +15,7 @@ from .roles import SIDES, VERTEBRAE
 _TRUNK = ("pelvis", *VERTEBRAE[: VERTEBRAE.index("T4")], "thorax")
 _NECK = ("thorax", *VERTEBRAE[VERTEBRAE.index("T2") :])
 # Skin slides over the blade, so it goes only part of the way with it.
-_BLADE_SHARE = 0.6
+_BLADE_SHARE = 0.55
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class SkinUpgrade:
         """
         self._vertices, self._weights = vertices, {name: values.copy() for name, values in weights.items()}
         for side in SIDES:
+            self._trapezius(side)
             self._blade(side)
             for upper, lower, end in (
                 ("pelvis", "femur", "tibia"),
@@ -82,10 +83,10 @@ class SkinUpgrade:
             self._weights[name] *= 1 - share
         return taken
 
-    def _give(self, name: str, follower: Follower, like: str, weights: Array, way: Array | None = None) -> None:
+    def _give(self, name: str, follower: Follower, like: str, weights: Array, head: Array | None = None) -> None:
         if weights.max(initial=0) > 1e-4:
             frame = self.pose.matrix(like)
-            frame[:3, 3] = frame[:3, 3] if way is None else way
+            frame[:3, 3] = frame[:3, 3] if head is None else head
             self.bones[name] = ExtraBone(
                 follower, frame, min(length(self.pose.rig.graph.bones[like].span), self._width / 5)
             )
@@ -95,21 +96,38 @@ class SkinUpgrade:
     def _width(self) -> float:
         return length(self._head("humerus.L") - self._head("humerus.R"))
 
+    def _trapezius(self, side: str) -> None:
+        """The slope from the neck to the shoulder's tip, which rises in a shrug instead of folding."""
+        start, end, width = self._head("C5"), self._head(f"scapula.{side}"), self._width
+        offsets, span = self._vertices - start, end - start
+        way = offsets[:, 0] / span[0]
+        off_line = np.linalg.norm(offsets - np.outer(way, span), axis=1)
+        share = 0.8 * _ease((way - 0.02) / 0.5) * _ease((1.1 - way) / 0.5) * (1 - _ease(off_line / width / 0.2 - 0.5))
+        share *= _ease(0.75 - offsets[:, 2] / (0.3 * width))
+        bones = self._riding_on(*_TRUNK[1:], *_NECK, "T3", "T4", f"scapula.{side}") + self._clavicles(side)
+        # Pivoting at the other shoulder, it lifts the base of the neck about half as far as the tip.
+        follower, pivot = Follower("thorax", aims_at=f"scapula.{side}"), end * [-1, 1, 1]
+        self._give(f"jm trapezius.{side}", follower, "thorax", self._take(list(dict.fromkeys(bones)), share), pivot)
+
+    def _clavicles(self, side: str) -> list[str]:
+        return [
+            name for name, each in self.driven.items() if each.aims_at == f"humerus.{side}" and name in self._weights
+        ]
+
     def _blade(self, side: str) -> None:
         """The back over the blade, and the cap of the shoulder."""
         scapula, width = f"scapula.{side}", self._width
         corners = np.array([self.pose.point(f"{side}.{name}") for name in ("scapula_root", "scapula_tip", "acromion")])
         outward = self._vertices[:, 0] * np.sign(corners[2, 0])
-        behind = _ease((self._vertices[:, 1] - self._head(f"humerus.{side}")[1]) / (0.16 * width) + 0.4)
+        behind = _ease((self._vertices[:, 1] - self._head(f"humerus.{side}")[1]) / (0.3 * width) + 0.3)
         distance = _distance_to_triangle(self._vertices, corners)
         # Measured from where the skin comes nearest, whatever flesh or clothing lies between.
-        depth = min(distance[behind > 0.9].min(initial=np.inf), 0.3 * width)
-        near = 1 - _ease((distance - depth) / (0.27 * width))
+        depth = min(distance[behind > 0.6].min(initial=np.inf), 0.3 * width)
+        near = 1 - _ease((distance - depth) / (0.34 * width))
         share = _BLADE_SHARE * near * behind * _ease(outward / (0.3 * width))
-        clavicles = [n for n, f in self.driven.items() if f.aims_at == f"humerus.{side}" and n in self._weights]
         cap = _ease((outward / (0.5 * width) - 0.4) / 0.6)
         taken = self._take(self._riding_on(*_TRUNK[1:], *_NECK[:3], "T3", "T4"), share)
-        taken += self._take(clavicles, np.maximum(share, 0.8 * cap)) + self._take(self._riding_on(scapula))
+        taken += self._take(self._clavicles(side), np.maximum(share, 0.8 * cap)) + self._take(self._riding_on(scapula))
         self._give(f"jm {scapula}", Follower(scapula), scapula, taken)
 
     def _half_way(self, upper: str, lower: str, end: str, also: tuple[str, ...] = ()) -> None:
@@ -136,11 +154,17 @@ class SkinUpgrade:
             )
 
     def _spine(self) -> None:
-        """By height. The trunk's skin stays below the thorax that carries the shoulders, and the neck's above it."""
+        """By height, and the more widely the farther a vertex is from the spine, or the flanks would ripple.
+
+        The trunk's skin stays below the thorax that carries the shoulders, and the neck's above it.
+        """
         pools = [self._take(self._riding_on(*_TRUNK, "T4", "T3")), self._take(self._riding_on(*_NECK[1:]))]
         for bones, pool in zip((_TRUNK, _NECK), pools, strict=True):
-            heights = [self._head(name)[2] + (0 if name == "pelvis" else 0.03 * self._width) for name in bones]
-            heights[0] = heights[0] if bones[0] != "pelvis" else (heights[0] + heights[1]) / 2
-            for name, hat in zip(bones, np.eye(len(bones)), strict=True):
-                share = np.interp(self._vertices[:, 2], np.maximum.accumulate(heights), hat)
-                self._give(f"jm {name}", Follower(name), name, pool * share)
+            joints = np.array([self._head(name) for name in bones[1:]])
+            heights = self._vertices[:, 2]
+            axis = np.column_stack([np.interp(heights, joints[:, 2], joints[:, each]) for each in (0, 1)])
+            reach = 0.08 * self._width + 0.9 * np.linalg.norm(self._vertices[:, :2] - axis, axis=1)
+            # How much of each joint's turn a vertex takes; a bone's weight is the step from its joint to the next.
+            above = [np.ones(len(pool)), *(_ease(0.5 + (heights - z) / (2 * reach)) for z in joints[:, 2]), 0 * pool]
+            for name, own, following in zip(bones, above, above[1:], strict=False):
+                self._give(f"jm {name}", Follower(name), name, pool * np.maximum(own - following, 0))

@@ -13,10 +13,12 @@ from ..arrays import Array, length, unit
 class Tree:
     """Joints by name: `parents` (None for a root) and `heads`, each (3,), in any one frame and unit.
 
-    `tips` are the joints that only mark the end of their parent and move nothing themselves.
+    `tips` are the joints that only mark the end of their parent and move nothing themselves. `weights`, where
+    there is a skin, says how much of it each joint moves.
     """
 
     def __init__(self, parents: Mapping[str, str | None], heads: Mapping[str, Array], tips: Collection[str] = ()):
+        self.weights: Mapping[str, float] = {}
         self.parents, self.heads, self.tips = dict(parents), dict(heads), set(tips)
         self.children: dict[str, list[str]] = {name: [] for name in parents}
         for name, parent in parents.items():
@@ -71,12 +73,12 @@ def deforming_tree(
     heads: Mapping[str, Array],
     tails: Mapping[str, Array],
     deforming: Collection[str],
-    weighted: Collection[str],
+    weights: Mapping[str, float],
 ) -> Tree:
     """The tree of the bones that deform, without a control rig's other bones.
 
     Control rigs hang deforming bones on stand-ins that lie where another deforming bone lies, so that one is taken
-    as the parent. `weighted` names the bones that really move skin.
+    as the parent. `weights` is how much skin each bone moves, and empty if there is no skin.
     """
     whole = Tree(parents, heads)
     names = [name for name in parents if name in deforming]
@@ -97,5 +99,8 @@ def deforming_tree(
                 break
     used = {each for name in names for each in kept.lineage(name)}
     tree = Tree({name: parent for name, parent in kept.parents.items() if name in used}, heads)
-    tree.tips = {name for name in used if not tree.children[name] and name not in weighted}
+    tree.weights = weights
+    if weights:
+        leaves = [name for name in used if not tree.children[name]]
+        tree.tips = {name for name in leaves if weights.get(name, 0) <= 0.02 * weights.get(tree.parents[name] or "", 0)}
     return tree
