@@ -7,6 +7,7 @@ from pathlib import Path
 from bpy.types import Object
 
 from jointmap import JointmapError
+from jointmap.humanoid.match import match_humanoid
 from jointmap.humanoid.roles import BODY
 
 from .. import attach, files, storage
@@ -20,6 +21,8 @@ def _only_character() -> Object:
     found = [obj for obj in armatures if skins_of(obj)] or armatures
     if not found:
         raise JointmapError("there is no character's armature in it")
+    if len(found) > 1:
+        found = [obj for obj in found if "hand.L" in match_humanoid(attach.read_character(obj).tree)] or found
     if len(found) > 1:
         raise JointmapError(f"choose one armature with --armature: {', '.join(obj.name for obj in found)}")
     return found[0]
