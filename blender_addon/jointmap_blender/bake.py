@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
@@ -12,12 +14,14 @@ from mathutils import Matrix
 from jointmap import JointmapError, Pose
 from jointmap.arrays import Array, quaternion_of, unit
 
-from . import compat, dials, live, storage
+from . import compat, dials, foresight, live, storage
 from .armature import written_bones
 from .attach import characters_of, links
 from .keys import key_bones
 from .live import BAKED
 from .scene import frame_kept
+
+_SPOT_CHECKS = 4
 
 
 class _CharacterBake:
@@ -32,6 +36,9 @@ class _CharacterBake:
             bone.name: next((each.name for each in bone.parent_recursive if each.name in self.followers), None)
             for bone in loose
         }
+        self.clear()
+
+    def clear(self) -> None:
         self.rig_to_character: list[Array] = []
         self.from_anchor: dict[str, list[Array]] = {name: [] for name in self.anchors}
 
@@ -41,6 +48,27 @@ class _CharacterBake:
         for name, anchor in self.anchors.items():
             to_anchor = character.pose.bones[anchor].matrix.inverted_safe() if anchor else Matrix()
             self.from_anchor[name].append(np.array(to_anchor @ character.pose.bones[name].matrix))
+
+    def stands_still(self) -> bool:
+        """Whether nothing is set up to change what `sample` collects."""
+        animation, bones = self.character.animation_data, self.character.pose.bones
+        paths = [curve.data_path for curve in (*compat.fcurves(self.rig), *self.rig.animation_data_create().drivers)]
+        return (
+            (self.rig.parent, self.rig.parent_type) == (self.character, "OBJECT")
+            and not self.rig.constraints
+            and all(path.startswith(("[", "pose.")) for path in paths)
+            and not (animation and (animation.action or animation.drivers or animation.nla_tracks))
+            and not any(bone.constraints for bone in bones if bone.name not in self.followers)
+        )
+
+    def never_moved(self) -> bool:
+        """If so, one sample stays, to stand for all frames."""
+        series = [self.rig_to_character, *self.from_anchor.values()]
+        if any(np.ptp(each, axis=0).max() > 1e-5 * np.abs(each).max() for each in series):
+            return False
+        for each in series:
+            del each[1:]
+        return True
 
     def bases(self, pose: Pose) -> Array:
         """(frames, bones, 7)"""
@@ -81,17 +109,43 @@ def frame_range(start: int | None, end: int | None) -> range:
 
 def sample(obj: Object, frames: range, others: list[_CharacterBake] | None = None) -> tuple[Array, Array]:
     """(frames, inputs) and (frames, links), as keys, NLA, drivers and handles make them."""
-    rig, scene = storage.rig_of(obj), bpy.context.scene
-    names, rows = dials.input_names(rig), []
+    others = others or []
     with frame_kept(), live.paused():
-        for frame in frames:
-            scene.frame_set(frame)
-            depsgraph = bpy.context.evaluated_depsgraph_get()
-            rows.append(dials.read(obj.evaluated_get(depsgraph), rig, names))
-            for other in others or ():
-                other.sample(depsgraph)
+        if len(frames) > 3 * _SPOT_CHECKS and (read := _from_curves(obj, frames, others)):
+            return read
+        return _played(obj, frames, others)
+
+
+def _played(obj: Object, frames: Iterable[int], others: list[_CharacterBake]) -> tuple[Array, Array]:
+    rig, scene = storage.rig_of(obj), bpy.context.scene
+    names, rows, constrained = dials.input_names(rig), [], live.has_constrained_handles(obj)
+    for other in others:
+        other.clear()
+    for frame in frames:
+        scene.frame_set(frame)
+        depsgraph = bpy.context.evaluated_depsgraph_get()
+        if constrained:
+            live.settle(obj, depsgraph)
+        rows.append(dials.read(obj.evaluated_get(depsgraph), rig, names))
+        for other in others:
+            other.sample(depsgraph)
     inputs, added = zip(*rows, strict=True)
     return np.array(inputs), np.array(added)
+
+
+def _from_curves(obj: Object, frames: range, others: list[_CharacterBake]) -> tuple[Array, Array] | None:
+    """Without playing the scene, if the rig's action says it all. A few frames are played, to make sure."""
+    rig = storage.rig_of(obj)
+    if not foresight.action_decides(obj, rig) or not all(other.stands_still() for other in others):
+        return None
+    spots = np.linspace(0, len(frames) - 1, _SPOT_CHECKS).astype(int).tolist()
+    played = np.hstack(_played(obj, [frames[spot] for spot in spots], others))
+    values = foresight.over_frames(obj, rig, frames, played[0])
+    if not np.abs(values).max(initial=0) < dials.LARGEST or not foresight.agree(values[spots], played):
+        return None
+    if not all(other.never_moved() for other in others):
+        return None
+    return values[:, : len(rig.default_inputs)], values[:, len(rig.default_inputs) :]
 
 
 def bake(obj: Object, start: int | None = None, end: int | None = None) -> None:
@@ -136,12 +190,24 @@ def _switch_to_keys(owner: Object, names: list[str]) -> None:
         for constraint in active:
             constraint.mute = True
         bone.rotation_mode = "QUATERNION"
+    record["drivers"] = json.dumps(_mute_drivers(owner, names))
     owner[BAKED] = record | ({"action": action} if action else {})
     baked = action.copy() if action else bpy.data.actions.new("")
     baked.name = f"{owner.name} baked"
     baked.use_fake_user = baked.use_frame_range = False
     compat.assign_action(owner, baked, slot)
     animation.action_blend_type, animation.action_influence = "REPLACE", 1.0
+
+
+def _mute_drivers(owner: Object, names: list[str]) -> list[tuple[str, int]]:
+    """Those that would override the keys, as a portable rig's do, and those that only serve them."""
+    keyed = {
+        owner.pose.bones[name].path_from_id(each) for name in names for each in ("location", "rotation_quaternion")
+    }
+    curves = [c for c in owner.animation_data.drivers if not c.mute and (c.data_path in keyed or live.is_step(c))]
+    for curve in curves:
+        curve.mute = True
+    return [(curve.data_path, curve.array_index) for curve in curves]
 
 
 def unbake(obj: Object, keep_actions: bool = True) -> None:
@@ -158,6 +224,10 @@ def unbake(obj: Object, keep_actions: bool = True) -> None:
                 bone.location, bone.rotation_quaternion = before["values"][:3], before["values"][3:]
                 for constraint in bone.constraints:
                     constraint.mute &= constraint.name not in before["muted"]
+        muted = set(map(tuple, json.loads(record.get("drivers", "[]"))))
+        for curve in animation.drivers:
+            if (curve.data_path, curve.array_index) in muted:
+                curve.mute = False
         del owner[BAKED]
         owner.update_tag()
         if baked and not baked.users and not keep_actions:

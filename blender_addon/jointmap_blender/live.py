@@ -1,32 +1,64 @@
 """The handlers that write the dials' pose onto the bones.
 
-They read the evaluated object, since in a render the original's properties are stale, and they keep no state from
-one call to the next: what is cached is a pure function of its key.
+After Blender has evaluated a rig, its bones are checked against its evaluated dials (in a render the original's are
+stale), and set if they differ. That alone decides the pose. To spare the second evaluation that setting causes, rigs
+that are playing are also posed before a frame changes, from their F-curves. What is remembered from one call to the
+next changes only how long a frame takes.
 """
 
 from __future__ import annotations
 
+import threading
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.app.handlers import persistent
-from bpy.types import Depsgraph, Object, Scene
+from bpy.types import Depsgraph, FCurve, Object, Scene
 
 from jointmap import JointmapError, Rig
 from jointmap.arrays import Array
 
-from . import compat, dials, storage
+from . import compat, dials, foresight, storage
 from .armature import written_bones
+from .handles import handle_name
 from .scene import read_array
 
 # On a rig whose bones play ordinary keys: what is needed to go back to the dials.
 BAKED = "jointmap:baked"
+# On a rig whose bones are posed by drivers; and the prefix of the bones' properties that those drivers hand on.
+PORTABLE = "jointmap:portable"
+STEP = "jm:"
+# Where the F-curves keep being wrong (NLA, drivers, constraints), they are tried only once in so many frames.
+_RETRY_EVERY = 24
+_MOST_TURNS = 12
+# What the handles' drivers report trembles by this much with the pose under them.
+_NOISE = 1e-6
 
 _paused = False
+
+
+@dataclass
+class _Posing:
+    """A rig's row of inputs and handles, and the (rows, 7) pose that they give to those rows of its pose bones."""
+
+    obj: Object
+    rig: Rig
+    rows: Array
+    values: Array
+    bases: Any = None
+
+
+_Key = tuple[str, "str | None"]
+# The rigs that changed on the last frame or since, each with the number of frames since its F-curves were last right.
+_playing: dict[_Key, int] = {}
+# Between the two handlers of one frame change: the rig, row and pose that were foreseen.
+_foreseen: dict[_Key, tuple[Rig, Array, Array]] = {}
 
 
 @contextmanager
@@ -40,6 +72,18 @@ def paused() -> Iterator[None]:
         _paused = before
 
 
+def is_step(driver: FCurve) -> bool:
+    return f'"]["{STEP}' in driver.data_path
+
+
+def _is_live(obj: Any) -> bool:
+    return storage.is_rig(obj) and obj.mode != "EDIT" and BAKED not in obj and PORTABLE not in obj and bool(obj.pose)
+
+
+def _key(obj: Object) -> _Key:
+    return obj.name, obj.library.filepath if obj.library else None
+
+
 @lru_cache(maxsize=32)
 def _layout(rig: Rig, bones: tuple[str, ...]) -> tuple[list[str], Array]:
     """The rig's properties, and where its bones stand among the armature's."""
@@ -49,66 +93,206 @@ def _layout(rig: Rig, bones: tuple[str, ...]) -> tuple[list[str], Array]:
     return dials.input_names(rig), np.array([rows[name] for name in written_bones(rig)])
 
 
+def _read(obj: Object) -> _Posing:
+    original = obj.original
+    rig = storage.rig_of(original)
+    names, rows = _layout(rig, tuple(original.pose.bones.keys()))
+    return _Posing(obj, rig, rows, np.concatenate(dials.read(obj, rig, names)))
+
+
+def _bases(rig: Rig, values: Array) -> Array:
+    count = len(rig.default_inputs)
+    return rig.controls.bases(values[..., :count], values[..., count:]).astype(np.float32)
+
+
 @lru_cache(maxsize=64)
-def _bases(rig: Rig, inputs: bytes, added: bytes) -> Array:
-    return rig.controls.bases(np.frombuffer(inputs), np.frombuffer(added)).astype(np.float32)
+def _bases_of_one(rig: Rig, values: bytes) -> Array:
+    return _bases(rig, np.frombuffer(values))
+
+
+def _solve(posings: list[_Posing]) -> None:
+    """Gives each its `bases`; those of one rig in one batch."""
+    crowds: dict[Rig, list[_Posing]] = defaultdict(list)
+    for each in posings:
+        if each.bases is None:
+            crowds[each.rig].append(each)
+    for rig, crowd in crowds.items():
+        if len(crowd) == 1:
+            crowd[0].bases = _bases_of_one(rig, crowd[0].values.tobytes())
+        else:
+            for each, bases in zip(crowd, _bases(rig, np.array([each.values for each in crowd])), strict=True):
+                each.bases = bases
 
 
 def wanted_pose(evaluated: Object) -> tuple[Array, Array]:
     """Which rows of the pose bones the dials decide, and their (rows, 7) locations and quaternions."""
-    rig = storage.rig_of(evaluated.original)
-    names, rows = _layout(rig, tuple(evaluated.original.pose.bones.keys()))
-    inputs, added = dials.read(evaluated, rig, names)
-    return rows, _bases(rig, inputs.tobytes(), added.tobytes())
+    posing = _read(evaluated)
+    _solve([posing])
+    return posing.rows, posing.bases
 
 
 def _present_pose(obj: Object) -> Array:
-    return np.hstack([read_array(obj.pose.bones, "location", 3), read_array(obj.pose.bones, "rotation_quaternion", 4)])
+    bones = obj.pose.bones
+    return np.concatenate([read_array(bones, "location", 3), read_array(bones, "rotation_quaternion", 4)], axis=1)
+
+
+def _set_pose(obj: Object, pose: Array) -> None:
+    bones = obj.pose.bones
+    bones.foreach_set("location", pose[:, :3].ravel())
+    bones.foreach_set("rotation_quaternion", pose[:, 3:].ravel())
+
+
+def _changed(pose: Array, posing: _Posing) -> bool:
+    return not np.abs(pose.take(posing.rows, 0) - posing.bases).max() < _NOISE
+
+
+def _correct(posing: _Posing, depsgraph: Depsgraph) -> bool:
+    obj = posing.obj.original
+    pose = _present_pose(obj)
+    if not _changed(pose, posing) and not _changed(_present_pose(posing.obj), posing):
+        return False
+    pose[posing.rows] = posing.bases
+    _set_pose(obj, pose)
+    # The tag makes Blender copy the object afresh. Only the viewport's graph keeps the original's animated values
+    # current, so any other has to run the animation again, or it would go on with stale ones.
+    obj.update_tag(refresh={"OBJECT"} if depsgraph == depsgraph.view_layer.depsgraph else {"OBJECT", "TIME"})
+    return True
 
 
 def update(evaluated: Object, depsgraph: Depsgraph) -> bool:
     """Poses one rig from its evaluated dials, and tells whether anything had to change."""
-    obj = evaluated.original
-    if obj.mode == "EDIT" or BAKED in obj or obj.pose is None:
+    if not _is_live(evaluated.original):
         return False
-    rows, bases = wanted_pose(evaluated)
-    pose = _present_pose(obj)
-    if np.array_equal(pose[rows], bases) and np.array_equal(_present_pose(evaluated)[rows], bases):
-        return False
-    pose[rows] = bases
-    obj.pose.bones.foreach_set("location", pose[:, :3].ravel())
-    obj.pose.bones.foreach_set("rotation_quaternion", pose[:, 3:].ravel())
-    # The tag makes Blender copy the object afresh. Only the viewport's graph keeps the original's animated values
-    # current, so any other has to run the animation again, or it would go on with stale ones.
-    obj.update_tag(refresh={"DATA"} if depsgraph == depsgraph.view_layer.depsgraph else {"DATA", "TIME"})
-    return True
+    posing = _read(evaluated)
+    _solve([posing])
+    return _correct(posing, depsgraph)
+
+
+def _changed_rigs(depsgraph: Depsgraph) -> list[_Posing]:
+    posings = []
+    for evaluated in compat.changed_objects(depsgraph):
+        if _is_live(evaluated.original):
+            # A broken rig stands still, and the panel says why.
+            with suppress(JointmapError):
+                posings.append(_read(evaluated))
+    return posings
+
+
+def has_constrained_handles(obj: Object) -> bool:
+    bones: Iterator[Any] = map(obj.pose.bones.get, map(handle_name, storage.rig_of(obj).controls.all))
+    return any(bone and bone.constraints for bone in bones)
+
+
+def _settle(posings: list[_Posing], depsgraph: Depsgraph) -> None:
+    """A constraint on a handle sees the pose, which the handle then changes; so the two take turns until they agree."""
+    _solve(posings)
+    posings = [each for each in posings if _correct(each, depsgraph) and has_constrained_handles(each.obj.original)]
+    # A render that keeps its data would lose its list of what this frame changed.
+    if not posings or (depsgraph.mode == "RENDER" and depsgraph.scene.render.use_persistent_data):
+        return
+    objects = [each.obj.original for each in posings]
+    with paused(), suppress(JointmapError):
+        for _ in range(_MOST_TURNS):
+            depsgraph.update()
+            before, posings = posings, [_read(obj.evaluated_get(depsgraph)) for obj in objects]
+            if all(foresight.agree(old.values, new.values) for old, new in zip(before, posings, strict=True)):
+                return
+            _solve(posings)
+            for posing in posings:
+                _correct(posing, depsgraph)
+
+
+def settle(obj: Object, depsgraph: Depsgraph) -> None:
+    """Poses one rig, even while paused, as the handlers would."""
+    if _is_live(obj):
+        _settle([_read(obj.evaluated_get(depsgraph))], depsgraph)
+        depsgraph.update()
 
 
 @persistent
-def _pose_changed_rigs(_scene: Scene, depsgraph: Depsgraph) -> None:
+def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
+    if not _paused:
+        posings = _changed_rigs(depsgraph)
+        _playing.update((_key(each.obj.original), 0) for each in posings)
+        _settle(posings, depsgraph)
+
+
+@persistent
+def _after_frame(_scene: Scene, depsgraph: Depsgraph) -> None:
+    global _playing
     if _paused:
         return
-    for evaluated in compat.changed_objects(depsgraph):
-        if storage.is_rig(evaluated.original):
-            # A broken rig stands still, and the panel says why.
-            with suppress(JointmapError):
-                update(evaluated, depsgraph)
+    posings, playing = _changed_rigs(depsgraph), {}
+    for posing in posings:
+        key = _key(posing.obj.original)
+        rig, values, bases = _foreseen.get(key, (None, posing.values, None))
+        if rig is posing.rig and foresight.agree(values, posing.values):
+            posing.bases, playing[key] = bases, 0
+        else:
+            playing[key] = _playing.get(key, -1) + 1
+    _playing = playing
+    _foreseen.clear()
+    _settle(posings, depsgraph)
 
 
-def _events() -> tuple[Any, ...]:
-    return bpy.app.handlers.frame_change_post, bpy.app.handlers.depsgraph_update_post
+@persistent
+def _before_frame(scene: Scene, _depsgraph: None = None) -> None:
+    _foreseen.clear()
+    # Another thread is a render or an export, and has no business with the viewport's copies.
+    if _paused or not _playing or threading.current_thread() is not threading.main_thread():
+        return
+    guesses = []
+    for key, misses in _playing.items():
+        obj: Any = bpy.data.objects.get(key)
+        if (misses < 2 or not misses % _RETRY_EVERY) and _is_live(obj):
+            with suppress(JointmapError, KeyError):
+                posing = _read(obj)
+                guess = foresight.on_frame(obj, posing.rig, scene.frame_current_final, posing.values)
+                if guess and np.abs(guess[0]).max() < dials.LARGEST:
+                    posing.values = guess[0]
+                    guesses.append((key, posing, guess[1]))
+    _solve([posing for _, posing, _ in guesses])
+    for key, posing, keys_bones in guesses:
+        _foreseen[key] = posing.rig, posing.values, posing.bases
+        _pose_ahead(posing, scene, keys_bones)
+
+
+def _pose_ahead(posing: _Posing, scene: Scene, keys_bones: bool) -> None:
+    obj, pose = posing.obj, _present_pose(posing.obj)
+    if not _changed(pose, posing):
+        return
+    pose[posing.rows] = posing.bases
+    _set_pose(obj, pose)
+    # With a bone keyed, Blender is about to evaluate the whole pose anyway, and its copy need not be made afresh.
+    depsgraph = scene.view_layers[0].depsgraph if keys_bones and len(scene.view_layers) == 1 else None
+    copy = depsgraph and obj.evaluated_get(depsgraph)
+    if copy and copy != obj and copy.pose and copy.pose.bones.keys() == obj.pose.bones.keys():
+        _set_pose(copy, pose)
+    else:
+        obj.update_tag(refresh={"OBJECT"})
+
+
+def _events() -> list[tuple[Any, Any]]:
+    handlers = bpy.app.handlers
+    return [
+        (handlers.frame_change_pre, _before_frame),
+        (handlers.frame_change_post, _after_frame),
+        (handlers.depsgraph_update_post, _after_update),
+    ]
 
 
 def register() -> None:
-    for event in _events():
-        if _pose_changed_rigs not in event:
-            event.append(_pose_changed_rigs)
+    for event, handler in _events():
+        if handler not in event:
+            event.append(handler)
 
 
 def unregister() -> None:
-    for event in _events():
-        if _pose_changed_rigs in event:
-            event.remove(_pose_changed_rigs)
+    for event, handler in _events():
+        if handler in event:
+            event.remove(handler)
+    _playing.clear()
     _layout.cache_clear()
-    _bases.cache_clear()
+    _bases_of_one.cache_clear()
+    foresight.forget()
     storage.forget()

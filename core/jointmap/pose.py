@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from .rig import Rig
 
 _FRAMES_AT_ONCE = 4096
-_FRAMES_IN_CACHE = 128
 
 
 class Pose:
@@ -31,12 +30,11 @@ class Pose:
         if inputs.ndim == 1:
             self.matrices = skeleton.matrices(rig.bases(inputs))
         else:
-            self.matrices = np.empty((len(skeleton.names), len(inputs), 4, 4)).swapaxes(0, 1)
+            by_bone = np.empty((len(skeleton.names), len(inputs), 4, 4))
             for start in range(0, len(inputs), _FRAMES_AT_ONCE):
-                bases = rig.bases(inputs[start : start + _FRAMES_AT_ONCE])
-                for offset in range(0, len(bases), _FRAMES_IN_CACHE):
-                    some = bases[offset : offset + _FRAMES_IN_CACHE]
-                    self.matrices[start + offset : start + offset + len(some)] = skeleton.matrices(some)
+                some = slice(start, start + _FRAMES_AT_ONCE)
+                skeleton.matrices(rig.bases(inputs[some]), by_bone[:, some])
+            self.matrices = by_bone.swapaxes(0, 1)
 
     def matrix(self, bone: str) -> Array:
         """(4, 4) or (frames, 4, 4). The origin is the bone's proximal joint, and Y runs along the bone."""

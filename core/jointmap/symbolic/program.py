@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array
 from .curve import Curve
 from .expression import OPERATIONS, Node, Scalar
+from .layers import Layered
 from .opaque import Stage
 from .straight_line import straight_line
 
@@ -19,8 +20,11 @@ _Step = tuple[Callable[..., Any], int, int, int]
 # Up to here numpy's cost per call outweighs its speed per element.
 _MOST_FRAMES_ON_FLOATS = 8
 _FRAMES_IN_CACHE = 4096
+# Between these, layers are the fastest way. Beyond, their values no longer fit the processor's cache.
+_LAYERED_FRAMES = range(3, 321)
 # Compiling costs about as much as this many runs.
 _RUNS_BEFORE_COMPILING = 60
+_RUNS_BEFORE_LAYERING = 4
 
 
 def needed_nodes(outputs: Iterable[Scalar]) -> list[Node]:
@@ -50,7 +54,8 @@ class Program:
                 slots[value] = len(slots)
                 self._constants.append(value if isinstance(value, Curve) else float(value))
         self._fixed = dict(enumerate(self._constants, len(inputs)))
-        self._runs = 0
+        self._runs = self._batches = 0
+        self._ends = list(inputs), list(outputs)
         self._wiring = self._wire(slots, set(outputs))
         self._outputs = [slots[output] for output in outputs]
 
@@ -89,6 +94,10 @@ class Program:
         steps = [(node.operation, *wiring) for node, wiring in zip(self._nodes, self._wiring, strict=True)]
         return straight_line(self._input_count, self._fixed, steps, self._outputs)
 
+    @cached_property
+    def _layered(self) -> Layered:
+        return Layered(self._ends[0], self._nodes, self._ends[1])
+
     def _run(self, steps: list[_Step], inputs: list[Any]) -> list[Any]:
         slots = inputs + self._constants
         for function, result, first, second in steps:
@@ -103,6 +112,10 @@ class Program:
             if self._runs > _RUNS_BEFORE_COMPILING:
                 return np.array(self._compiled(*inputs.tolist()))
             return np.array(self._run(self._float_steps, inputs.tolist()))
+        if len(inputs) in _LAYERED_FRAMES:
+            self._batches += 1
+            if self._batches > _RUNS_BEFORE_LAYERING:
+                return self._layered(inputs)
         results = np.empty((len(self._outputs), len(inputs)))
         if len(inputs) <= _MOST_FRAMES_ON_FLOATS:
             for frame, row in enumerate(inputs):

@@ -1,0 +1,177 @@
+"""Playback, baking and the core's batch path, each beside its peer in the same run.
+
+What is compared takes turns, and the best round of each counts, so that a busy machine slows both alike.
+Arguments choose among: playback, skin, bake, core.
+"""
+
+import contextlib
+import io
+import os
+import sys
+import time
+import tracemalloc
+from functools import partial
+
+import _peer
+import bpy
+import numpy as np
+
+import jointmap
+import jointmap_blender
+from jointmap_blender import attach, compat, keys, portable, storage
+from jointmap_blender.files import empty_scene
+from jointmap_blender.scene import select_only, skins_of
+from support import characters
+from support.rigs import random_dials
+from support.scenes import add_human
+
+KEYS = np.arange(1, 211, 10)
+
+
+def best_of(works, rounds):
+    """By name: the least (processor, clock) seconds of each piece of work."""
+    times = {name: [] for name in works}
+    for _ in range(rounds):
+        for name, work in works.items():
+            start = np.array([time.process_time(), time.perf_counter()])
+            work()
+            times[name].append([time.process_time(), time.perf_counter()] - start)
+    return {name: np.min(each, axis=0) for name, each in times.items()}
+
+
+def show(label, seconds, ratio=None, meaning=""):
+    compared = "" if ratio is None else f"{ratio[0]:7.2f} {ratio[1]:7.2f}  {meaning}"
+    print(f"{label:44}{seconds[0] * 1e3:9.2f} {seconds[1] * 1e3:9.2f}  {compared}", flush=True)
+
+
+def key_dials(obj, seed=0):
+    keys.replace_curves(obj, KEYS, random_dials(storage.rig_of(obj), len(KEYS), seed))
+    return obj
+
+
+def key_handles(obj):
+    make, random = compat.fcurve_maker(obj), np.random.default_rng(0)
+    for bone in (bone for bone in obj.pose.bones if bone.name.startswith("CTL-")):
+        quaternion = bone.rotation_mode == "QUATERNION"
+        path = bone.path_from_id("rotation_quaternion" if quaternion else "rotation_euler")
+        for axis in (axis for axis in range(3) if not bone.lock_rotation[axis]):
+            keys.fill(make(path, axis + quaternion, bone.name), KEYS, random.uniform(-0.2, 0.2, len(KEYS)))
+    return obj
+
+
+def frame_times(builders, frames=20, rounds=40):
+    """Each builder fills a scene of its own. By name: seconds for a frame."""
+    empty_scene()
+    scenes = {}
+    for name, build in builders.items():
+        scenes[name] = bpy.context.window.scene = bpy.data.scenes.new(name)
+        with contextlib.redirect_stdout(io.StringIO()):
+            build()
+
+    def play(scene, frames):
+        for frame in frames:
+            scene.frame_set(frame)
+
+    times = {name: [] for name in scenes}
+    for _ in range(rounds):
+        for name, scene in scenes.items():
+            bpy.context.window.scene = scene
+            play(scene, (1, 2))
+            times[name].append(best_of({name: partial(play, scene, range(3, frames + 3))}, 1)[name])
+    return {name: np.min(each, axis=0) / frames for name, each in times.items()}
+
+
+def playback():
+    times = frame_times(
+        {
+            "Rigify, full human": _peer.keyed_rigify,
+            "Rigify, basic human": partial(_peer.keyed_rigify, full=False),
+            "live, every dial keyed": lambda: key_dials(add_human()),
+            "live, every handle keyed": lambda: key_handles(add_human()),
+            "portable, every dial keyed": lambda: portable.make_portable(key_dials(add_human())),
+            "twenty live": lambda: [key_dials(add_human(), seed) for seed in range(20)],
+            "twenty idle": lambda: [add_human() for _ in range(20)],
+        }
+    )
+    full, basic, live = (times[name] for name in list(times)[:3])
+    for name, seconds in list(times.items())[:5]:
+        show(name, seconds, full / seconds, "times as fast as the full human")
+    show("live, every dial keyed", live, basic / live, "times as fast as the basic human")
+    for name in ("twenty live", "twenty idle"):
+        show(name, times[name], times[name] / live, "times one live rig")
+
+
+def dense_character():
+    """Our stick figure, with 50,000 vertices that four bones each deform."""
+    figure, random = characters.stick_figure(), np.random.default_rng(0)
+    (skin,) = skins_of(figure)
+    rig = attach.attach(figure)
+    first, count = len(skin.data.vertices), 50_000
+    skin.data.vertices.add(count - first)
+    skin.data.vertices.foreach_set("co", random.uniform(-0.5, 1.5, 3 * count).astype(np.float32))
+    for vertices in np.array_split(np.arange(first, count), 100):
+        for group in random.choice(len(skin.vertex_groups), 4, replace=False):
+            skin.vertex_groups[int(group)].add(vertices.tolist(), 0.25, "REPLACE")
+    return rig
+
+
+def skin():
+    builders = {
+        "skin, baked": lambda: key_dials(dense_character()).jointmap.bake(start=1, end=30),
+        "skin, live, dials keyed": lambda: key_dials(dense_character()),
+        "skin, live, dials and handles keyed": lambda: key_handles(key_dials(dense_character())),
+    }
+    times = frame_times(builders, frames=10)
+    for name, seconds in times.items():
+        show(name, seconds, seconds / times["skin, baked"], "times the baked character")
+
+
+def bake():
+    times = {"nla.bake": [], "bake": []}
+    options = {"only_selected": False, "visual_keying": True, "use_current_action": False, "bake_types": {"POSE"}}
+    for name in ("nla.bake", "bake", "bake", "bake") * 2:
+        empty_scene()
+        select_only([obj := key_dials(add_human())])
+        works = {"nla.bake": partial(bpy.ops.nla.bake, frame_start=1, frame_end=200, **options)}
+        work = works.get(name, partial(obj.jointmap.bake, start=1, end=200))
+        times[name].append(best_of({name: work}, 1)[name])
+    theirs, ours = (np.min(each, axis=0) for each in times.values())
+    show("nla.bake, 200 frames", theirs)
+    show("bake, 200 frames", ours, theirs / ours, "times as fast")
+
+
+def chained(local, parents):
+    """The peer: (bones, frames, 4, 4) matrices that are already made, multiplied down the tree."""
+    world = np.empty_like(local)
+    for index, parent in enumerate(parents):
+        world[index] = local[index] if parent < 0 else world[parent] @ local[index]
+    return world
+
+
+def core():
+    rig, per_frame = jointmap.load("human"), {}
+    for count in (1_000, 10_000, 100_000):
+        dials = random_dials(rig, count)
+        works = {"pose": partial(rig.pose, dials)}
+        if count < 100_000:
+            local = np.random.default_rng(0).uniform(-0.5, 0.5, (len(rig.bone_names), count, 4, 4))
+            works["chain"] = partial(chained, local, rig.skeleton.parents)
+        times = best_of(works, 8 if "chain" in works else 2)
+        per_frame[count] = times["pose"] / count
+        if "chain" in works:
+            show(f"rig.pose, {count:,} frames", times["pose"], times["pose"] / times["chain"], "times bare chaining")
+    show(f"rig.pose, {count:,} frames", times["pose"], per_frame[count] / per_frame[10_000], "a frame, against 10,000")
+    tracemalloc.start()
+    size = rig.pose(dials).matrices.nbytes
+    print(f"peak memory: {tracemalloc.get_traced_memory()[1] / size:.2f} times the output of {size / 1e9:.2f} GB")
+    tracemalloc.stop()
+
+
+if __name__ == "__main__":
+    jointmap_blender.register()
+    print(f"{'ms, and ratios, by':44}{'processor':>9} {'clock':>9}  {'proc.':>7} {'clock':>7}")
+    for part in (playback, skin, bake, core):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
+    sys.stdout.flush()
+    os._exit(0)
