@@ -1,16 +1,18 @@
 """Playback, baking and the core's batch path, each beside its peer in the same run.
 
 What is compared takes turns, and the best round of each counts, so that a busy machine slows both alike.
-Arguments choose among: playback, skin, bake, core.
+Arguments choose among: playback, skin, accuracy, bake, core.
 """
 
 import contextlib
 import io
 import os
 import sys
+import tempfile
 import time
 import tracemalloc
 from functools import partial
+from pathlib import Path
 
 import _peer
 import bpy
@@ -22,6 +24,7 @@ from jointmap_blender import attach, compat, keys, portable, storage
 from jointmap_blender.files import empty_scene
 from jointmap_blender.scene import select_only, skins_of
 from support import characters
+from support.plain_blender import worst_errors
 from support.rigs import random_dials
 from support.scenes import add_human
 
@@ -59,7 +62,7 @@ def key_handles(obj):
     return obj
 
 
-def frame_times(builders, frames=20, rounds=40):
+def frame_times(builders, frames=10, rounds=40):
     """Each builder fills a scene of its own. By name: seconds for a frame."""
     empty_scene()
     scenes = {}
@@ -81,22 +84,39 @@ def frame_times(builders, frames=20, rounds=40):
     return {name: np.min(each, axis=0) / frames for name, each in times.items()}
 
 
+def rigify_with_one_curve():
+    armature = characters.rigify(skinned=False)
+    keys.fill(compat.fcurve_maker(armature)('pose.bones["torso"].location', 0, "torso"), KEYS, np.sin(KEYS) / 10)
+
+
+def crowd_baked(count):
+    """What a crowd costs Blender with no handler at work."""
+    for obj in [key_dials(add_human(), seed) for seed in range(count)]:
+        obj.jointmap.bake(start=1, end=30)
+
+
 def playback():
     times = frame_times(
         {
             "Rigify, full human": _peer.keyed_rigify,
             "Rigify, basic human": partial(_peer.keyed_rigify, full=False),
+            "Rigify, full human, one control keyed": rigify_with_one_curve,
             "live, every dial keyed": lambda: key_dials(add_human()),
             "live, every handle keyed": lambda: key_handles(add_human()),
             "portable, every dial keyed": lambda: portable.make_portable(key_dials(add_human())),
             "twenty live": lambda: [key_dials(add_human(), seed) for seed in range(20)],
+            "one baked": lambda: crowd_baked(1),
+            "twenty baked": lambda: crowd_baked(20),
             "twenty idle": lambda: [add_human() for _ in range(20)],
         }
     )
-    full, basic, live = (times[name] for name in list(times)[:3])
-    for name, seconds in list(times.items())[:5]:
+    full, basic, least, live, _, compiled = list(times.values())[:6]
+    for name, seconds in list(times.items())[:6]:
         show(name, seconds, full / seconds, "times as fast as the full human")
     show("live, every dial keyed", live, basic / live, "times as fast as the basic human")
+    for name, seconds in (("live, every dial keyed", live), ("portable, every dial keyed", compiled)):
+        show(name, seconds, least / seconds, "times as fast as the full human with one control keyed")
+    show("twenty baked", times["twenty baked"], times["twenty baked"] / times["one baked"], "times one baked rig")
     for name in ("twenty live", "twenty idle"):
         show(name, times[name], times[name] / live, "times one live rig")
 
@@ -121,7 +141,7 @@ def skin():
         "skin, live, dials keyed": lambda: key_dials(dense_character()),
         "skin, live, dials and handles keyed": lambda: key_handles(key_dials(dense_character())),
     }
-    times = frame_times(builders, frames=10)
+    times = frame_times(builders)
     for name, seconds in times.items():
         show(name, seconds, seconds / times["skin, baked"], "times the baked character")
 
@@ -138,6 +158,16 @@ def bake():
     theirs, ours = (np.min(each, axis=0) for each in times.values())
     show("nla.bake, 200 frames", theirs)
     show("bake, 200 frames", ours, theirs / ours, "times as fast")
+
+
+def accuracy():
+    empty_scene()
+    obj = add_human()
+    seconds = best_of({"make": partial(portable.make_portable, obj)}, 1)["make"]
+    show(f"make_portable, {len(obj.animation_data.drivers)} drivers", seconds)
+    with tempfile.TemporaryDirectory() as folder:
+        degrees, millimetres = worst_errors(obj, 1000, Path(folder))
+    print(f"without the add-on, worst of 1,000 poses: {degrees:.4f} degrees, {millimetres:.4f} mm")
 
 
 def chained(local, parents):
@@ -170,7 +200,7 @@ def core():
 if __name__ == "__main__":
     jointmap_blender.register()
     print(f"{'ms, and ratios, by':44}{'processor':>9} {'clock':>9}  {'proc.':>7} {'clock':>7}")
-    for part in (playback, skin, bake, core):
+    for part in (playback, skin, accuracy, bake, core):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
     sys.stdout.flush()

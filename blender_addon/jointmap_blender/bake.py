@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import bpy
@@ -11,8 +12,9 @@ import numpy as np
 from bpy.types import Depsgraph, Object
 from mathutils import Matrix
 
-from jointmap import JointmapError, Pose
+from jointmap import JointmapError, Pose, Rig
 from jointmap.arrays import Array, quaternion_of, unit
+from jointmap.limits import as_cones
 
 from . import compat, dials, foresight, live, storage
 from .armature import written_bones
@@ -22,6 +24,7 @@ from .live import BAKED
 from .scene import frame_kept
 
 _SPOT_CHECKS = 4
+_CHANNELS = ("location", "rotation_quaternion", "rotation_axis_angle")
 
 
 class _CharacterBake:
@@ -98,6 +101,15 @@ def _local(bone: Any, placed: Array, parent_placed: Array) -> Array:
     )
 
 
+def rig_in_force(obj: Object) -> Rig:
+    """The rig that poses the bones: the stored one, but with cones for learned limits while it is portable."""
+    rig = storage.rig_of(obj)
+    return with_cones(rig) if dials.PORTABLE in obj else rig
+
+
+with_cones = lru_cache(maxsize=8)(as_cones)
+
+
 def frame_range(start: int | None, end: int | None) -> range:
     """Both ends included; the scene's where none is given."""
     scene = bpy.context.scene
@@ -155,7 +167,7 @@ def bake(obj: Object, start: int | None = None, end: int | None = None) -> None:
     if obj.library:
         raise JointmapError(f"{obj.name!r} is linked; make a library override of it first")
     live.wanted_pose(obj.evaluated_get(bpy.context.evaluated_depsgraph_get()))
-    rig, frames = storage.rig_of(obj), frame_range(start, end)
+    rig, frames = rig_in_force(obj), frame_range(start, end)
     characters = [_CharacterBake(character, obj) for character in characters_of(obj)]
     inputs, added = sample(obj, frames, characters)
     results = [(obj, written_bones(rig), rig.controls.bases(inputs, added))]
@@ -186,6 +198,7 @@ def _switch_to_keys(owner: Object, names: list[str]) -> None:
             "values": [*bone.location, *bone.rotation_quaternion],
             "muted": {each.name: True for each in active},
             "euler": list(bone.rotation_euler),
+            "axis_angle": list(bone.rotation_axis_angle),
         }
         for constraint in active:
             constraint.mute = True
@@ -201,9 +214,7 @@ def _switch_to_keys(owner: Object, names: list[str]) -> None:
 
 def _mute_drivers(owner: Object, names: list[str]) -> list[tuple[str, int]]:
     """Those that would override the keys, as a portable rig's do, and those that only serve them."""
-    keyed = {
-        owner.pose.bones[name].path_from_id(each) for name in names for each in ("location", "rotation_quaternion")
-    }
+    keyed = {owner.pose.bones[name].path_from_id(each) for name in names for each in _CHANNELS}
     curves = [c for c in owner.animation_data.drivers if not c.mute and (c.data_path in keyed or live.is_step(c))]
     for curve in curves:
         curve.mute = True
@@ -221,6 +232,7 @@ def unbake(obj: Object, keep_actions: bool = True) -> None:
             if name in owner.pose.bones:
                 bone = owner.pose.bones[name]
                 bone.rotation_mode, bone.rotation_euler = before["mode"], before["euler"]
+                bone.rotation_axis_angle = before.get("axis_angle", bone.rotation_axis_angle)
                 bone.location, bone.rotation_quaternion = before["values"][:3], before["values"][3:]
                 for constraint in bone.constraints:
                     constraint.mute &= constraint.name not in before["muted"]

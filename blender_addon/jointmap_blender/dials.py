@@ -15,6 +15,9 @@ from jointmap.arrays import Array
 
 # What the handles add, one number a link, kept up to date by drivers.
 ADDED = "jointmap:handles"
+# On a rig whose bones are posed by drivers. Most links then stand on their mounts, under this prefix and their number.
+PORTABLE = "jointmap:portable"
+ADDED_ON_MOUNT = "jointmap:link "
 LARGEST = 1e9
 _SUBTYPES = {"degrees": "ANGLE", "metres": "DISTANCE", "number": "NONE"}
 
@@ -70,7 +73,7 @@ def read(obj: Object, rig: Rig, names: list[str] | None = None) -> tuple[Array, 
     names = names or input_names(rig)
     links = len(rig.controls.links)
     try:
-        values = np.array([*map(obj.__getitem__, names), *(obj[ADDED].to_list() if links else ())], dtype=float)
+        values = np.array([*map(obj.__getitem__, names), *(_added(obj, rig) if links else ())], dtype=float)
     except (KeyError, TypeError, ValueError, AttributeError):
         values = np.empty(0)
     if values.shape != (len(names) + links,) or not np.abs(values).max(initial=0) < LARGEST:
@@ -78,6 +81,16 @@ def read(obj: Object, rig: Rig, names: list[str] | None = None) -> tuple[Array, 
     inputs = values[: len(names)]
     inputs[len(rig.dial_names) :].clip(0, 1, out=inputs[len(rig.dial_names) :])
     return inputs, values[len(names) :]
+
+
+def _added(obj: Object, rig: Rig) -> list[float]:
+    added = obj[ADDED].to_list()
+    if PORTABLE in obj:
+        from .handles import mount_name  # It builds on this module.
+
+        for index, (control, _) in enumerate(rig.controls.links[: len(added)]):
+            added[index] = obj.pose.bones[mount_name(control)].get(f"{ADDED_ON_MOUNT}{index}", added[index])
+    return added
 
 
 def _fault(obj: Object, names: list[str]) -> str:

@@ -26,13 +26,13 @@ from jointmap.arrays import Array
 
 from . import compat, dials, foresight, storage
 from .armature import written_bones
+from .dials import PORTABLE
 from .handles import handle_name
 from .scene import read_array
 
 # On a rig whose bones play ordinary keys: what is needed to go back to the dials.
 BAKED = "jointmap:baked"
-# On a rig whose bones are posed by drivers; and the prefix of the bones' properties that those drivers hand on.
-PORTABLE = "jointmap:portable"
+# The prefix of the bones' properties through which a portable rig's drivers hand on values.
 STEP = "jm:"
 # Where the F-curves keep being wrong (NLA, drivers, constraints), they are tried only once in so many frames.
 _RETRY_EVERY = 24
@@ -52,11 +52,14 @@ class _Posing:
     rows: Array
     values: Array
     bases: Any = None
+    # Whether the original's bones have been given that pose already.
+    written: bool = False
 
 
 _Key = tuple[str, "str | None"]
-# The rigs that changed on the last frame or since, each with the number of frames since its F-curves were last right.
-_playing: dict[_Key, int] = {}
+# The rigs that changed on the last frame or since, each with its row then and how often its F-curves
+# have been wrong since they were last right.
+_playing: dict[_Key, tuple[Array, int]] = {}
 # Between the two handlers of one frame change: the rig, row and pose that were foreseen.
 _foreseen: dict[_Key, tuple[Rig, Array, Array]] = {}
 
@@ -93,10 +96,12 @@ def _layout(rig: Rig, bones: tuple[str, ...]) -> tuple[list[str], Array]:
     return dials.input_names(rig), np.array([rows[name] for name in written_bones(rig)])
 
 
-def _read(obj: Object) -> _Posing:
+def _read(obj: Object, guess: Array | None = None) -> _Posing:
     original = obj.original
     rig = storage.rig_of(original)
     names, rows = _layout(rig, tuple(original.pose.bones.keys()))
+    if guess is not None and len(guess) == len(names) + len(rig.controls.links):
+        return _Posing(obj, rig, rows, guess)
     return _Posing(obj, rig, rows, np.concatenate(dials.read(obj, rig, names)))
 
 
@@ -148,9 +153,9 @@ def _changed(pose: Array, posing: _Posing) -> bool:
 
 def _correct(posing: _Posing, depsgraph: Depsgraph) -> bool:
     obj = posing.obj.original
-    pose = _present_pose(obj)
-    if not _changed(pose, posing) and not _changed(_present_pose(posing.obj), posing):
+    if not any(_changed(_present_pose(each), posing) for each in [posing.obj, obj][: 1 if posing.written else 2]):
         return False
+    pose = _present_pose(obj)
     pose[posing.rows] = posing.bases
     _set_pose(obj, pose)
     # The tag makes Blender copy the object afresh. Only the viewport's graph keeps the original's animated values
@@ -213,7 +218,7 @@ def settle(obj: Object, depsgraph: Depsgraph) -> None:
 def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
     if not _paused:
         posings = _changed_rigs(depsgraph)
-        _playing.update((_key(each.obj.original), 0) for each in posings)
+        _playing.update((_key(each.obj.original), (each.values, 0)) for each in posings)
         _settle(posings, depsgraph)
 
 
@@ -227,9 +232,9 @@ def _after_frame(_scene: Scene, depsgraph: Depsgraph) -> None:
         key = _key(posing.obj.original)
         rig, values, bases = _foreseen.get(key, (None, posing.values, None))
         if rig is posing.rig and foresight.agree(values, posing.values):
-            posing.bases, playing[key] = bases, 0
+            posing.bases, posing.written, playing[key] = bases, True, (posing.values, 0)
         else:
-            playing[key] = _playing.get(key, -1) + 1
+            playing[key] = posing.values, _playing[key][1] + 1 if key in _playing else 0
     _playing = playing
     _foreseen.clear()
     _settle(posings, depsgraph)
@@ -242,11 +247,11 @@ def _before_frame(scene: Scene, _depsgraph: None = None) -> None:
     if _paused or not _playing or threading.current_thread() is not threading.main_thread():
         return
     guesses = []
-    for key, misses in _playing.items():
+    for key, (values, misses) in _playing.items():
         obj: Any = bpy.data.objects.get(key)
         if (misses < 2 or not misses % _RETRY_EVERY) and _is_live(obj):
             with suppress(JointmapError, KeyError):
-                posing = _read(obj)
+                posing = _read(obj, values)
                 guess = foresight.on_frame(obj, posing.rig, scene.frame_current_final, posing.values)
                 if guess and np.abs(guess[0]).max() < dials.LARGEST:
                     posing.values = guess[0]

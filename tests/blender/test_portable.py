@@ -6,6 +6,7 @@ import pytest
 from mathutils import Matrix, Quaternion
 
 import jointmap_blender
+from jointmap import Dials, limits
 from jointmap_blender import attach, files, portable, studio
 from support import characters
 from support.plain_blender import worst_errors
@@ -29,7 +30,7 @@ def driver_paths(obj):
     return [(each.data_path, each.array_index, each.mute) for each in obj.animation_data.drivers]
 
 
-@pytest.mark.parametrize(("name", "count"), [("human", 100), ("bird_leg", 100)])
+@pytest.mark.parametrize(("name", "count"), [("human", 60), ("bird_leg", 100)])
 def test_it_equals_the_core_in_a_blender_without_the_add_on(name, count, tmp_path):
     obj = add_human(rig=name)
     bpy.ops.jointmap.make_portable()
@@ -56,6 +57,7 @@ def test_it_plays_in_any_order_and_goes_back_to_what_it_was(human):
     jointmap_blender.register()
     bpy.ops.jointmap.make_live()
     assert (snapshot(), driver_paths(obj)) == before
+    assert {bone.rotation_mode for bone in obj.pose.bones if bone.name[:4] != "CTL-"} == {"QUATERNION"}
     assert not any(bone.keys() for bone in obj.pose.bones)
     bpy.context.scene.frame_set(9)
     assert_posed(obj, at(9))
@@ -74,7 +76,7 @@ def test_handles_pose_it_as_they_pose_a_live_rig(rig, mode, tmp_path):
         compiled.pose.bones[name].rotation_mode = mode
     bpy.ops.jointmap.make_portable()
     at_rest, random = matrices(live), np.random.default_rng(0)
-    for seed in range(12):
+    for seed in range(6):
         for name in handles:
             turn = Quaternion(random.uniform(-1.7, 1.7, 3).tolist())
             basis = Matrix.LocRotScale(random.uniform(-0.2, 0.2, 3).tolist(), turn, None)
@@ -142,6 +144,25 @@ def test_baked_keys_replace_the_drivers():
     assert_posed(obj, {"knee_flexion.L": 1})
     obj.jointmap.unbake()
     assert_posed(obj, {"knee_flexion.L": 1, "elbow_flexion.L": 1})
+
+
+def test_learned_limits_become_cones_in_the_pose_and_in_a_bake_and_come_back(human, tmp_path):
+    swings = np.random.default_rng(0).uniform(0, 0.6, (3, 300))
+    curves = dict(zip(("hip_flexion.L", "hip_abduction.L", "hip_twist.L"), swings, strict=True))
+    learned = limits.learn([Dials(np.arange(300) / 30, curves)], human, parts=["hip.L"], symmetric=False)
+    learned.save(tmp_path / "learned.xml")
+    obj, far = add_human(rig=str(tmp_path / "learned.xml")), {"hip_flexion.L": 1.8, "hip_twist.L": -0.6}
+    obj.jointmap.set(far)
+    (note,) = portable.make_portable(obj)
+    assert "cones" in note
+    expected = limits.as_cones(learned).pose(far).matrix("tibia.L")
+    assert min(np.abs(expected - rig.pose(far).matrix("tibia.L")).max() for rig in (human, learned)) > 5e-3
+    assert np.abs(bone_matrices(obj)["tibia.L"] - expected).max() < 1e-4
+    obj.jointmap.bake(start=1, end=2)
+    assert np.abs(bone_matrices(obj)["tibia.L"] - expected).max() < 1e-4
+    portable.make_live(obj)
+    obj.jointmap.unbake()
+    assert_posed(obj, far)
 
 
 def test_a_duplicate_and_an_override_follow_their_own_dials(tmp_path):

@@ -9,8 +9,10 @@ from jointmap import JointmapError, Rig
 from jointmap.handle_channels import handles_in_loops
 
 from .. import health, storage
+from ..bake import with_cones
+from ..dials import PORTABLE
 from ..handles import handle_name
-from ..live import BAKED, PORTABLE
+from ..live import BAKED
 from ..scene import require_local
 from . import drivers
 
@@ -39,13 +41,16 @@ def _check(obj: Object, rig: Rig) -> None:
 
 def make_portable(obj: Object) -> list[str]:
     """Compiles the rig to drivers, afresh if it has them. Returns a sentence on each thing that had to be converted."""
-    rig = storage.rig_of(obj)
+    stored = storage.rig_of(obj)
+    rig, notes = with_cones(stored), []
     _check(obj, rig)
     make_live(obj)
     drivers.add(obj, rig)
     obj[PORTABLE] = {"format": _FORMAT_VERSION}
+    if rig is not stored:
+        notes.append("Learned limits are replaced by the nearest cones; bake instead to keep them exactly.")
     bpy.context.view_layer.update()
-    return []
+    return notes
 
 
 def make_live(obj: Object) -> None:
@@ -53,5 +58,7 @@ def make_live(obj: Object) -> None:
     if not is_portable(obj):
         return
     require_local(obj)
+    if obj[PORTABLE]["format"] > _FORMAT_VERSION:
+        raise JointmapError(f"{obj.name!r} was made portable by a newer jointmap; update the add-on")
     drivers.remove(obj, storage.rig_of(obj))
     del obj[PORTABLE]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -15,16 +14,16 @@ from jointmap.controls import Control
 from jointmap.handle_channels import added_by, handles_in_loops
 from jointmap.symbolic.curve import Curve
 from jointmap.symbolic.expression import Node, Recording, Scalar, clamp
-from jointmap.symbolic.formulas import Formula, formulas, rebuilt
+from jointmap.symbolic.formulas import Formula, fixed_axis, formulas, rebuilt
 
 from .. import dials
 from ..armature import OWN_NAME, written_bones
 from ..foresight import rotation_channel
-from ..handles import handle_name
-from ..live import STEP, is_step
+from ..handles import handle_name, mount_name
+from ..live import BAKED, STEP, is_step
 
-_CHANNELS = [("location", index) for index in range(3)] + [("rotation_quaternion", index) for index in range(4)]
-_ON_A_CHANNEL = re.compile(r'pose\.bones\["(.*)"\]\.(location|rotation_quaternion)')
+_ON_A_CHANNEL = re.compile(r'pose\.bones\["(.*)"\]\.(location|rotation_quaternion|rotation_axis_angle)')
+_MOVED = re.compile(rf'\["{dials.ADDED_ON_MOUNT}(\d+)"\]$')
 # An F-curve snaps to a key that is within 0.0001, so its keys are spread over this much.
 _CURVE_WIDTH = 1000.0
 
@@ -61,19 +60,20 @@ class _Builder:
             if control in looped:
                 added = looped[control][control.links.index(link)]
             else:
-                # A copy, since a reader of one element of an array would wait for the drivers of all.
-                copy = self.drivers.from_existing(src_driver=self.handle_driver(index))
-                copy.data_path, copy.array_index = self.new_step(), 0
-                added = self.read(copy.data_path)
+                added = self.read(self.move_driver(index, control))
             inputs[rig.dial_index(link.dial)] += added
         alone, outputs = rig.controls.expressions
         return rebuilt(outputs, dict(zip([*rig.graph.inputs, *alone], [*inputs, *values[:count]], strict=True)))
 
-    def handle_driver(self, index: int) -> FCurve:
+    def move_driver(self, index: int, control: Control) -> str:
+        """To a property of its own, since a reader of one element of an array would wait for the drivers of all."""
         curve = self.drivers.find(dials.path_of(dials.ADDED), index=index)
         if curve is None:
             raise JointmapError(f"the handles of {self.obj.name!r} have lost their drivers; repair the rig first")
-        return curve
+        mount, name = self.obj.pose.bones[mount_name(control)], f"{dials.ADDED_ON_MOUNT}{index}"
+        mount[name] = 0.0
+        curve.data_path, curve.array_index = mount.path_from_id() + dials.path_of(name), 0
+        return curve.data_path
 
     def from_channels(self, control: Control) -> list[Scalar]:
         bone: Any = self.obj.pose.bones[handle_name(control)]
@@ -100,13 +100,19 @@ class _Builder:
             raise JointmapError(f"this Blender would need Python for a driver of {self.obj.name!r}: {text}")
 
     def build(self) -> None:
-        channels = [(bone, *channel) for bone in self.bones for channel in _CHANNELS]
-        moving = {}
-        for (bone, name, index), value in zip(channels, self.outputs(), strict=True):
-            if isinstance(value, Node):
-                moving[bone.path_from_id(name), index] = value
-            else:
-                getattr(bone, name)[index] = value
+        outputs, moving = self.outputs(), {}
+        for row, bone in enumerate(self.bones):
+            location, rotation = outputs[7 * row : 7 * row + 3], outputs[7 * row + 3 : 7 * row + 7]
+            bone.rotation_mode = "QUATERNION"
+            if hinge := fixed_axis(rotation):
+                # One driver in place of four.
+                bone.rotation_mode, rotation = "AXIS_ANGLE", hinge
+            for name, values in (("location", location), (rotation_channel(bone.rotation_mode), rotation)):
+                for index, value in enumerate(values):
+                    if isinstance(value, Node):
+                        moving[bone.path_from_id(name), index] = value
+                    else:
+                        getattr(bone, name)[index] = value
         steps, results = formulas(list(moving.values()))
         for node, formula in steps.items():
             self.paths[node] = self.new_step()
@@ -136,17 +142,17 @@ def _shaped(fcurve: FCurve, curve: Curve, text: str) -> str:
     return f"({text})*{scale:g}"
 
 
-def _is_on_our_bones(obj: Object, rig: Rig) -> Callable[[FCurve], bool]:
-    """Under the names that the rig gives them, and under those that the user may have."""
+def _our_names(obj: Object, rig: Rig) -> set[str]:
+    """Of the bones that the dials pose: the names that the rig gives them, and those that the user may have."""
     names = set(written_bones(rig))
-    names |= {bone.name for bone in obj.data.bones if bone.get(OWN_NAME) in names}
-    escaped = set(map(bpy.utils.escape_identifier, names))
-    return lambda curve: bool(match := _ON_A_CHANNEL.fullmatch(curve.data_path)) and match[1] in escaped
+    return names | {bone.name for bone in obj.data.bones if bone.get(OWN_NAME) in names}
 
 
 def bone_drivers(obj: Object, rig: Rig) -> list[FCurve]:
     """The drivers on the channels that the dials decide."""
-    return list(filter(_is_on_our_bones(obj, rig), obj.animation_data.drivers if obj.animation_data else ()))
+    names = set(map(bpy.utils.escape_identifier, _our_names(obj, rig)))
+    drivers = obj.animation_data.drivers if obj.animation_data else ()
+    return [each for each in drivers if (match := _ON_A_CHANNEL.fullmatch(each.data_path)) and match[1] in names]
 
 
 def add(obj: Object, rig: Rig) -> None:
@@ -162,7 +168,15 @@ def remove(obj: Object, rig: Rig) -> None:
     drivers = obj.animation_data_create().drivers
     for curve in (*bone_drivers(obj, rig), *filter(is_step, drivers)):
         drivers.remove(curve)
+    for curve in drivers:
+        if moved := _MOVED.search(curve.data_path):
+            curve.data_path, curve.array_index = dials.path_of(dials.ADDED), int(moved[1])
+    ours, before_bake = _our_names(obj, rig), obj[BAKED]["bones"] if BAKED in obj else {}
     for bone in obj.pose.bones:
-        for name in [name for name in list(bone.keys()) if name.startswith(STEP)]:
+        if bone.name in ours:
+            bone.rotation_mode = "QUATERNION"
+        if bone.name in before_bake:
+            before_bake[bone.name]["mode"] = "QUATERNION"
+        for name in [name for name in list(bone.keys()) if name.startswith((STEP, dials.ADDED_ON_MOUNT))]:
             del bone[name]
     obj.update_tag()

@@ -25,7 +25,7 @@ _TEMPLATES = {"add": "{}+{}", "sub": "{}-{}", "mul": "{}*{}", "div": "{}/{}", "a
 _TEMPLATES |= {name: name + "({})" for name in ("sin", "cos", "sqrt")}
 _TEMPLATES |= {name: name + "({},{})" for name in ("min", "max", "atan2")}
 # What Blender spends on a driver and on one of its variables, against one character of its text.
-_FORMULA_COST, _VARIABLE_COST = 400, 100
+_FORMULA_COST, _VARIABLE_COST = 1000, 100
 _MOST_KEYS_AS_TEXT = 4
 # While formulas are merged a node is one character from here up, so that a text has its final length.
 _FIRST_MARK = 0x100
@@ -61,6 +61,20 @@ def _polyline(curve: Curve, x: Scalar) -> Scalar:
     pieces = list(zip(pairwise(curve.keys), curve.pieces[1:-1, 1].tolist(), strict=True))
     start = curve.at(curve.keys[0]) - sum(slope * ends[0] for ends, slope in pieces)
     return sum((clamp(x, *ends) * slope for ends, slope in pieces), 0.0) + start
+
+
+def fixed_axis(quaternion: Sequence[Scalar]) -> list[Scalar] | None:
+    """The angle and the axis, if the quaternion is plainly a turn about one that never changes."""
+    w, *vector = quaternion
+    if not isinstance(w, Node) or w.operation != "cos":
+        return None
+    sine, axis = apply("sin", w.operands[0]), []
+    for each in vector:
+        factor, core = each.operands if isinstance(each, Node) and each.operation == "mul" else (1.0, each)
+        if isinstance(factor, Node) or (core is not sine and core != 0):
+            return None
+        axis.append(factor if core is sine else 0.0)
+    return [w.operands[0] * 2.0, *axis]
 
 
 def _number(value: float) -> str:
@@ -138,8 +152,9 @@ class _Merger:
         return merged if saved > 0 else None
 
     def _growth(self, mark: str) -> int:
+        """The text that a merge adds. What would be written twice waits until all else has had its turn."""
         uses = sum(self.texts[reader].count(mark) for reader in self._readers[mark])
-        return (len(self.texts[mark]) - 1) * uses * uses
+        return (len(self.texts[mark]) - 1) * uses + (LONGEST if uses > 1 else 0)
 
     def run(self) -> bool:
         """One pass, the merges that add least text first. Tells whether there was any."""
