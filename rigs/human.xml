@@ -479,6 +479,7 @@
     </part>
     <part name="thumb.L" group="Hand.L">
       <dial name="thumb_curl.L" min="-15" max="80" tip="Bend both joints of the thumb"/>
+      <dial name="thumb_tip.L" min="-60" max="80" tip="Bend the last joint alone"/>
       <dial name="thumb_spread.L" min="-25" max="30" tip="Move the thumb away from the index finger"/>
       <dial name="thumb_oppose.L" min="-20" max="50" tip="Bring the thumb across the palm"/>
       <handle name="thumb.L" bone="thumb_1.L" size="0.017" shown_on="thumb_2.L">
@@ -489,6 +490,7 @@
     <part name="index.L" group="Hand.L">
       <dial name="index_curl.L" min="-100" max="100" tip="Curl all three joints; below zero it undoes Fingers Curl"/>
       <dial name="index_knuckle.L" min="-90" max="90" tip="Bend the finger at its knuckle alone"/>
+      <dial name="index_tip.L" min="-45" max="45" tip="Bend the last joint alone"/>
       <dial name="index_spread.L" min="-15" max="15" tip="Move the finger towards the thumb"/>
       <handle name="index.L" bone="index_1.L" size="0.012" shown_on="index_2.L">
         <turn dial="index_curl.L" axis="0 1 0"/>
@@ -498,6 +500,7 @@
     <part name="middle.L" group="Hand.L">
       <dial name="middle_curl.L" min="-100" max="100" tip="Curl all three joints; below zero it undoes Fingers Curl"/>
       <dial name="middle_knuckle.L" min="-90" max="90" tip="Bend the finger at its knuckle alone"/>
+      <dial name="middle_tip.L" min="-45" max="45" tip="Bend the last joint alone"/>
       <dial name="middle_spread.L" min="-15" max="15" tip="Move the finger towards the thumb"/>
       <handle name="middle.L" bone="middle_1.L" size="0.012" shown_on="middle_2.L">
         <turn dial="middle_curl.L" axis="0 1 0"/>
@@ -507,6 +510,7 @@
     <part name="ring.L" group="Hand.L">
       <dial name="ring_curl.L" min="-100" max="100" tip="Curl all three joints; below zero it undoes Fingers Curl"/>
       <dial name="ring_knuckle.L" min="-90" max="90" tip="Bend the finger at its knuckle alone"/>
+      <dial name="ring_tip.L" min="-45" max="45" tip="Bend the last joint alone"/>
       <dial name="ring_spread.L" min="-15" max="15" tip="Move the finger towards the thumb"/>
       <handle name="ring.L" bone="ring_1.L" size="0.012" shown_on="ring_2.L">
         <turn dial="ring_curl.L" axis="0 1 0"/>
@@ -516,6 +520,7 @@
     <part name="little.L" group="Hand.L">
       <dial name="little_curl.L" min="-100" max="100" tip="Curl all three joints; below zero it undoes Fingers Curl"/>
       <dial name="little_knuckle.L" min="-90" max="90" tip="Bend the finger at its knuckle alone"/>
+      <dial name="little_tip.L" min="-45" max="45" tip="Bend the last joint alone"/>
       <dial name="little_spread.L" min="-15" max="15" tip="Move the finger towards the thumb"/>
       <handle name="little.L" bone="little_1.L" size="0.012" shown_on="little_2.L">
         <turn dial="little_curl.L" axis="0 1 0"/>
@@ -537,8 +542,11 @@
     <joint bone="thumb_2.L">
       <rotate axis="0.7801 0.5208 -0.3468" angle="thumb_curl.L" share="0.68"/>
     </joint>
+    <map input="thumb_curl.L" to="thumb_ip.L"/>
+    <map input="thumb_tip.L" to="thumb_ip.L"/>
+    <dependency input="thumb_curl.L" output="thumb_ip.L" lower="0 -15" upper="0 80"/>
     <joint bone="thumb_3.L">
-      <rotate axis="0.7801 0.5208 -0.3468" angle="thumb_curl.L"/>
+      <rotate axis="0.7801 0.5208 -0.3468" angle="thumb_ip.L"/>
     </joint>
 
     <!-- A finger's last joint bends two thirds as far as its middle one, and a bent knuckle cannot spread. -->
@@ -558,6 +566,9 @@
     <map input="index_close.L" to="index_mcp.L, index_pip.L" shares="0.9 1" min="-5" max="100"/>
     <map input="index_knuckle.L" to="index_mcp.L"/>
     <map input="index_spread.L" to="index_side.L"/>
+    <map input="index_pip.L" to="index_dip.L" shares="0.6667"/>
+    <map input="index_tip.L" to="index_dip.L"/>
+    <dependency input="index_pip.L" output="index_dip.L" lower="0 -10" upper="0 80"/>
     <dependency input="index_pip.L" output="index_mcp.L" lower="0 -45, 100 -30" upper="0 90"/>
     <dependency input="index_mcp.L" output="index_side.L" lower="20 -25, 90 -3" upper="20 25, 90 3"/>
     <joint bone="index_1.L">
@@ -568,7 +579,7 @@
       <rotate axis="0.01 0.9988 -0.0489" angle="index_pip.L"/>
     </joint>
     <joint bone="index_3.L">
-      <rotate axis="0.01 0.9988 -0.0489" angle="index_pip.L" share="0.6667"/>
+      <rotate axis="0.01 0.9988 -0.0489" angle="index_dip.L"/>
     </joint>
 
     <bone name="middle_0.L" parent="hand.L" head="0.2301 0 0.8196" tail="0.24276 -0.002 0.75788"
@@ -584,6 +595,9 @@
     <map input="middle_close.L" to="middle_mcp.L, middle_pip.L" shares="0.9 1" min="-5" max="100"/>
     <map input="middle_knuckle.L" to="middle_mcp.L"/>
     <map input="middle_spread.L" to="middle_side.L"/>
+    <map input="middle_pip.L" to="middle_dip.L" shares="0.6667"/>
+    <map input="middle_tip.L" to="middle_dip.L"/>
+    <dependency input="middle_pip.L" output="middle_dip.L" lower="0 -10" upper="0 80"/>
     <dependency input="middle_pip.L" output="middle_mcp.L" lower="0 -45, 100 -30" upper="0 90"/>
     <dependency input="middle_mcp.L" output="middle_side.L" lower="20 -25, 90 -3" upper="20 25, 90 3"/>
     <joint bone="middle_1.L">
@@ -594,7 +608,7 @@
       <rotate axis="0 1 0" angle="middle_pip.L"/>
     </joint>
     <joint bone="middle_3.L">
-      <rotate axis="0 1 0" angle="middle_pip.L" share="0.6667"/>
+      <rotate axis="0 1 0" angle="middle_dip.L"/>
     </joint>
 
     <bone name="ring_0.L" parent="hand.L" head="0.2301 0.01 0.8196" tail="0.24176 0.017 0.76278"
@@ -610,6 +624,9 @@
     <map input="ring_close.L" to="ring_mcp.L, ring_pip.L" shares="0.9 1" min="-5" max="100"/>
     <map input="ring_knuckle.L" to="ring_mcp.L"/>
     <map input="ring_spread.L" to="ring_side.L"/>
+    <map input="ring_pip.L" to="ring_dip.L" shares="0.6667"/>
+    <map input="ring_tip.L" to="ring_dip.L"/>
+    <dependency input="ring_pip.L" output="ring_dip.L" lower="0 -10" upper="0 80"/>
     <dependency input="ring_pip.L" output="ring_mcp.L" lower="0 -45, 100 -30" upper="0 90"/>
     <dependency input="ring_mcp.L" output="ring_side.L" lower="20 -25, 90 -3" upper="20 25, 90 3"/>
     <joint bone="ring_0.L">
@@ -623,7 +640,7 @@
       <rotate axis="-0.01 0.9988 0.0489" angle="ring_pip.L"/>
     </joint>
     <joint bone="ring_3.L">
-      <rotate axis="-0.01 0.9988 0.0489" angle="ring_pip.L" share="0.6667"/>
+      <rotate axis="-0.01 0.9988 0.0489" angle="ring_dip.L"/>
     </joint>
 
     <bone name="little_0.L" parent="hand.L" head="0.2301 0.019 0.8196" tail="0.24035 0.034 0.76964"
@@ -639,6 +656,9 @@
     <map input="little_close.L" to="little_mcp.L, little_pip.L" shares="0.9 1" min="-5" max="100"/>
     <map input="little_knuckle.L" to="little_mcp.L"/>
     <map input="little_spread.L" to="little_side.L"/>
+    <map input="little_pip.L" to="little_dip.L" shares="0.6667"/>
+    <map input="little_tip.L" to="little_dip.L"/>
+    <dependency input="little_pip.L" output="little_dip.L" lower="0 -10" upper="0 80"/>
     <dependency input="little_pip.L" output="little_mcp.L" lower="0 -45, 100 -30" upper="0 90"/>
     <dependency input="little_mcp.L" output="little_side.L" lower="20 -25, 90 -3" upper="20 25, 90 3"/>
     <joint bone="little_0.L">
@@ -652,7 +672,7 @@
       <rotate axis="-0.02 0.995 0.0975" angle="little_pip.L"/>
     </joint>
     <joint bone="little_3.L">
-      <rotate axis="-0.02 0.995 0.0975" angle="little_pip.L" share="0.6667"/>
+      <rotate axis="-0.02 0.995 0.0975" angle="little_dip.L"/>
     </joint>
 
     <!-- ===== Hip ===== -->

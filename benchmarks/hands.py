@@ -1,0 +1,119 @@
+"""The figures of docs/hands.md: knuckles and volume, the cost of the deformation, and grasps. Needs JOINTMAP_DATA."""
+
+import os
+import sys
+import time
+
+import bpy
+import numpy as np
+from _peer import frame_seconds, rigify_frame_seconds
+
+import jointmap_blender
+from jointmap import JointmapError
+from jointmap.hands import Covering
+from jointmap.hands.grips import GRIPS
+from jointmap_blender import attach, files, hands
+from jointmap_blender.scene import skins_of
+from support import characters
+from support import hands as measure
+from support.scenes import add_human, key_ramp
+
+
+def knuckles():
+    print("hand       skinning         base knuckle  middle knuckle  fist volume")
+    for name, make in (("MakeHuman", characters.makehuman), ("WebXR", measure.webxr)):
+        files.empty_scene()
+        armature = make()
+        hand, skin = measure.right_hand(armature)
+        modifier = skins_of(armature)[0].modifiers[0]
+        for method in ("linear", "preserve volume", "flesh"):
+            modifier.use_deform_preserve_volume = method == "preserve volume"
+            if method == "flesh":
+                hands.add_flesh(armature)
+
+            def thickness(joint, degrees, armature=armature, hand=hand):
+                return measure.knuckle_thickness(armature, hand, joint, measure.bend(armature, hand, {joint: degrees}))
+
+            joints = [[f"{finger}_{number}" for finger in GRIPS["power"].fingers[1:]] for number in (1, 2)]
+            base, middle = (min(thickness(joint, 90) / thickness(joint, 0) for joint in row) for row in joints)
+            at_rest = measure.hand_volume(armature, hand, skin)
+            motions = measure.bend(armature, hand, measure.FIST)
+            volume = measure.hand_volume(armature, hand, skin) / at_rest
+            print(f"{name:10} {method:16} {base:12.1%} {middle:15.1%} {volume:12.1%}")
+        covering = Covering(hand, skin)
+        exact = covering.deform(motions, skin.posed(motions[np.minimum(hand.parts_of(skin.bones), len(hand.segments))]))
+        errors = np.linalg.norm(characters.skin_points(armature) - exact, axis=1)[covering.vertices] * 1000
+        print(
+            f"  the fist on screen against the exact covering: mean {errors.mean():.2f} mm, most {errors.max():.2f} mm"
+        )
+
+
+def playback():
+    files.empty_scene()
+    character = characters.makehuman()
+    rig, (body,) = attach.attach(character), skins_of(character)
+    fist = {f"{dial}.{side}": 1.4 for dial in ("fingers_curl", "thumb_curl") for side in "LR"}
+    key_ramp(rig, dict.fromkeys(fist, 0.1), fist, (1, 100))
+    times = {}
+    for _ in range(3):
+        for name, change in (
+            ("none", lambda: setattr(body.modifiers["Armature"], "show_viewport", False)),
+            ("skinned", lambda: setattr(body.modifiers["Armature"], "show_viewport", True)),
+            ("live", lambda: hands.add_flesh(rig)),
+            ("shape keys", lambda: hands.to_shape_keys(rig)),
+        ):
+            change()
+            times[name] = min(times.get(name, np.inf), frame_seconds(rounds=2) * 1000)
+        hands.remove_flesh(rig)
+    skinning = times["skinned"] - times["none"]
+    print(f"\nArmature modifier on the MakeHuman body: {skinning:.2f} ms a frame")
+    for name in ("live", "shape keys"):
+        added = times[name] - times["skinned"]
+        print(f"both hands, {name}: adds {added:.2f} ms, {added / skinning:.2f} times that")
+
+
+def grasps():
+    frame = rigify_frame_seconds()
+    print(f"\nRigify's full human: {frame * 1000:.2f} ms a frame")
+    print("skin         grip    good     deepest   in Rigify frames: first  median  slowest")
+    for name, make in (("MakeHuman", characters.makehuman), ("mesh2motion", characters.mesh2motion), ("bones", None)):
+        files.empty_scene()
+        armature = make() if make else add_human(skeleton=True)
+        rig = attach.attach(armature) if make else armature
+        if make:
+            hands.add_flesh(rig)
+        start, random = dict(rig.jointmap.pose.dials), np.random.default_rng(0)
+        fingers = {side: measure.finger_vertices(armature, side) for side in "LR"}
+        for grip in GRIPS:
+            good, depths, times, failures = 0, [], [], []
+            for kind, size, side in [
+                (k, s, side) for k, sizes in measure.SIZES.items() for s in sizes for side in "LR"
+            ]:
+                rig.jointmap.set(start)
+                place = measure.before_the_chest(rig, side) + random.uniform(-0.1, 0.1, 3)
+                obj = measure.thing(kind, size, place, random.uniform(-np.pi, np.pi, 3))
+                began = time.process_time()
+                try:
+                    hands.grasp(rig, obj, side, grip)
+                except JointmapError as error:
+                    print(f"  {error}")
+                times.append((time.process_time() - began) / frame)
+                gaps, depth = measure.grasp_gaps(armature, fingers[side], obj)
+                finger = max(GRIPS[grip].fingers, key=gaps.get)
+                depths.append(depth)
+                if gaps[finger] < 0.002 and depth < 0.001:
+                    good += 1
+                else:
+                    failures.append(f"  {kind} {size} {side}: {finger} at {gaps[finger] * 1000:.1f} mm")
+                bpy.data.objects.remove(obj)
+            speed = f"{times[0]:24.0f} {np.median(times):7.0f} {max(times):8.0f}"
+            print(f"{name:12} {grip:7} {good}/{len(times)} {max(depths) * 1000:7.2f} mm {speed}", *failures, sep="\n")
+
+
+if __name__ == "__main__":
+    jointmap_blender.register()
+    for part in (knuckles, playback, grasps):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
+    sys.stdout.flush()
+    os._exit(0)
