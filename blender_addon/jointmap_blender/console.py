@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
@@ -12,8 +13,10 @@ from bpy.types import Object
 import jointmap
 from jointmap import Dials, JointmapError, Pose, Rig
 from jointmap.files.text import PathLike
+from jointmap.ik import Result, Task
 
 from . import attach, bake, dials, files, keys, storage
+from .ik import scripting
 
 
 class Body:
@@ -70,6 +73,22 @@ class Body:
         """The core's pose for what is on screen, in the rig object's own space."""
         evaluated = self.object.evaluated_get(bpy.context.evaluated_depsgraph_get())
         return Pose(self.rig, self.rig.controls.summed(*dials.read(evaluated, self.rig)))
+
+    def solve(
+        self,
+        targets: Mapping[str, Any] | Iterable[Task] | None = None,
+        /,
+        start: int | None = None,
+        end: int | None = None,
+        key: bool = False,
+    ) -> Result:
+        """Inverse kinematics from the present pose.
+
+        `targets` maps effectors to objects or to places in the world, and keeps pins and balance; or it is a list of
+        `jointmap.ik` tasks in the rig object's own space. Targets with frames, or a range, are solved to keys.
+        Without targets, the animated effectors are.
+        """
+        return scripting.solve(self.object, targets, start, end, key)
 
     def bake(self, path: PathLike | None = None, start: int | None = None, end: int | None = None) -> None:
         """Bakes to a .blend, .glb, .fbx or .bvh and leaves the scene alone; without a path, bakes in the scene."""

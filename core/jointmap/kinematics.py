@@ -93,6 +93,11 @@ class Kinematics:
         carries = np.array([[self._skeleton.names[bone] in each for bone, _ in entries] for each in lineages], float)
         self._sums = _distinct_sums(carries.reshape(len(wanted), -1), np.eye(len(dials))[columns].T)
 
+    def matrices(self, inputs: Array) -> Array:
+        """(..., bones, 4, 4), without their derivatives."""
+        results = self._program(inputs).reshape(*inputs.shape[:-1], -1, 7)
+        return self._skeleton.matrices(results[..., : len(self._skeleton.names), :])[..., self._wanted, :, :]
+
     def __call__(self, inputs: Array) -> Motions:
         """`inputs` is (inputs,) or (frames, inputs), as from `Rig.inputs`."""
         count, frames = len(self._skeleton.names), inputs.shape[:-1]

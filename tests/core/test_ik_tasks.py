@@ -131,7 +131,7 @@ def test_a_rising_foot_leaves_the_support_without_a_jump():
         (lambda: ik.LookAt("head", (0, 0, 0), looks=(0, 0, 0)), "zero length"),
         (lambda: ik.Posture({"knee": 1}), "unknown dial"),
         (lambda: ik.Inequality(["breath"], lambda values: (values, values)), "returned the shapes"),
-        (lambda: "hand.L", "expected a list of ik.Task"),
+        (lambda: "hand.L", "expected a list of Task"),
     ],
 )
 def test_bad_tasks_are_explained(human, make, message):

@@ -58,6 +58,15 @@ def parts_above(rig: Rig, bone: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(downward))[::-1]
 
 
+@lru_cache(maxsize=256)
+def joint_above(rig: Rig, dial: str) -> frozenset[str]:
+    """The dials of the part next up the body from this dial's: the hip's for the knee."""
+    for bone, dials in _joint_dials(rig).items():
+        if dial in dials and (parent := rig.graph.bones[bone].parent) and (parts := parts_above(rig, parent)):
+            return frozenset(each.name for part in rig.definition.parts if part.name == parts[0] for each in part.dials)
+    return frozenset()
+
+
 @lru_cache(maxsize=1024)
 def dials_up_to(rig: Rig, bones: tuple[str, ...], top: str) -> frozenset[str]:
     """The dials that move the bones, no higher up than a part or, if there is no part of that name, a bone."""

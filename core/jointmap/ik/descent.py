@@ -23,8 +23,8 @@ Routine: TypeAlias = Generator[Array, Sample, _Result]
 EXACT, SLACK = 1e-5, 3e-5
 # Radians or metres by which a constraint may be off.
 KEPT = 1e-7
-# The curvature first assumed of an error, in metres for a unit of cost squared, and the least ever assumed.
-_CURVATURE, _FLATTEST = 0.1, 1e-3
+# The curvature first assumed of an error, in metres for a unit of cost squared.
+_CURVATURE = 0.1
 _LONGEST_STEP = 0.5
 _HARD, _HELD = 1e-11, 1e-7
 
@@ -34,10 +34,14 @@ class Descent:
 
     `goals` is the value wanted of each row, or the most allowed; infinity switches a one-sided row off. `weights`
     (tasks,) are above zero for the tasks to work on. `allowed` (tasks,) is the error that a held task must keep
-    within, and infinite for any other. `loose` (free dials,) are the dials that may move.
+    within, and infinite for any other. `loose` (free dials,) are the dials that may move. `flattest` is the
+    least curvature ever assumed: the more, the less far a dial goes for a small gain.
     """
 
-    def __init__(self, problem: Problem, goals: Array, weights: Array, allowed: Array, loose: Array) -> None:
+    def __init__(
+        self, problem: Problem, goals: Array, weights: Array, allowed: Array, loose: Array, flattest: float = 0.0
+    ) -> None:
+        self._flattest = flattest
         self.problem, self.allowed, tasks = problem, allowed, problem.task_rows
         self._weights = (weights / weights.max() if weights.any() else weights)[problem.owners]
         self._working, held = self._weights > 0, np.isfinite(allowed)[problem.owners]
@@ -132,7 +136,7 @@ class Descent:
         problem = self.problem
         assumed = -share * self.forces @ (before.slopes * problem.acts)
         seen = self.forces @ ((after.slopes - before.slopes) * problem.acts)
-        seen += _FLATTEST * problem.model.costs[problem.model.columns] ** 2 * step
+        seen += self._flattest * problem.model.costs[problem.model.columns] ** 2 * step
         expected, found = step @ assumed, step @ seen
         if expected < 1e-16:
             return

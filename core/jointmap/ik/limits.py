@@ -1,10 +1,12 @@
-"""A rig's ranges, dependencies and cones as inequalities in the dials: excesses that must stay at or below zero."""
+"""A rig's ranges, dependencies, cones and learned limits as inequalities: excesses that must stay at or below zero."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,8 +16,11 @@ from ..graph import Graph
 from ..kinematics import without_limits
 from ..rig import Rig
 from ..symbolic.derivative import derivatives
-from ..symbolic.expression import Node, Scalar, clamp, magnitude
+from ..symbolic.expression import Node, Opaque, Scalar, clamp, magnitude
 from ..symbolic.program import Program, needed_nodes
+
+if TYPE_CHECKING:
+    from ..limits.joint import JointLimit
 
 # Passing a value this far out through a limit gives the limit itself.
 _FAR = 1e7
@@ -70,15 +75,22 @@ class Limits:
 
 
 def _range_excess(rig: Rig, name: str, upper: bool) -> Scalar:
+    value = rig.graph.channel(name) * rig.definition.dials[rig.dial_index(name)].scale
+    return value - ends_of(rig, name)[1] if upper else ends_of(rig, name)[0] - value
+
+
+def ends_of(rig: Rig, name: str) -> tuple[float, float]:
+    """A dial's own range in radians or metres, or that of the learned limit which takes its place."""
     dial = rig.definition.dials[rig.dial_index(name)]
-    value = rig.graph.channel(name)
-    return (value - dial.max if upper else dial.min - value) * dial.scale
+    return rig.dial_range(name) if name in rig.graph.learned else (dial.min * dial.scale, dial.max * dial.scale)
 
 
 def _of_dial(rig: Rig, name: str, free: Sequence[str]) -> Iterator[Scalar]:
     graph, dial = rig.graph, rig.definition.dials[rig.dial_index(name)]
     value = graph.channel(name)
-    yield from (_range_excess(rig, name, end is dial.max) for end in (dial.min, dial.max) if math.isfinite(end))
+    yield from (_range_excess(rig, name, bool(side)) for side in (0, 1) if math.isfinite(ends_of(rig, name)[side]))
+    if (joint := graph.learned.get(name)) and name == next(each for each in joint.learned.dials if each in free):
+        yield _learned_excess(graph, joint)
     for dependency in graph.dependencies[name]:
         if dependency.lower:
             yield (dependency.apply(graph.channel(dependency.input), -_FAR) - value) * dial.scale
@@ -91,6 +103,20 @@ def _of_dial(rig: Rig, name: str, free: Sequence[str]) -> Iterator[Scalar]:
             yield (value - cone.limit_twist(first, second, _FAR)) * dial.scale
         elif name == next(each for each in cone.swing if each in free):
             yield _way_out(cone, first, second) - 1.0
+
+
+def _learned_excess(graph: Graph, joint: JointLimit) -> Scalar:
+    from ..limits.constraints import excess  # That module makes tasks, so it imports this package.
+
+    @lru_cache(maxsize=1)
+    def both(degrees: bytes) -> tuple[Array, Array]:
+        return excess(joint, np.radians(np.frombuffer(degrees).reshape(-1, len(names))))
+
+    names = joint.learned.dials + (joint.parent.learned.dials if joint.parent else ())
+    slopes = Opaque(lambda degrees: np.radians(both(degrees.tobytes())[1]).reshape(degrees.shape))
+    entries = [(0, column) for column in range(len(names))]
+    function = Opaque(lambda degrees: both(degrees.tobytes())[0].reshape(*degrees.shape[:-1], 1), slopes, entries)
+    return function.result(0, list(map(graph.channel, names)))
 
 
 def _way_out(cone: Cone, first: Scalar, second: Scalar) -> Scalar:

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from ..arrays import Array
 from ..kinematics import Kinematics, Motions, crossing
 from ..rig import Rig
-from .limits import Limits
+from .chains import joint_above
+from .limits import Limits, ends_of
 
 # A dial whose default is within this share of its range from one end is a hinge that stands straight, like a knee.
 _STRAIGHT = 0.08
@@ -36,16 +37,37 @@ class Model:
         self.bends = np.zeros(len(free))
         for index, column in enumerate(self.columns):
             dial = rig.definition.dials[column]
-            if dial.unit == "degrees" and 0 < dial.max - dial.min < math.inf:
-                place = (dial.default - dial.min) / (dial.max - dial.min)
-                self.bends[index] = (place < _STRAIGHT) - (place > 1 - _STRAIGHT)
+            lower, upper = ends_of(rig, dial.name)
+            if dial.unit == "degrees" and 0 < upper - lower < math.inf:
+                place = (self.defaults[index] - lower) / (upper - lower)
+                self.bends[index] = 1 if place < _STRAIGHT else -1 if place > 1 - _STRAIGHT else 0
         self.hinges = np.flatnonzero(self.bends)
+        # (hinges, free dials): the dials of the joint above each hinge.
+        self.above_hinges = np.array([[name in joint_above(rig, free[i]) for name in free] for i in self.hinges], bool)
+        self._last: tuple[bytes, Motions] | None = None
         self.hinge_rows = np.array([self.limits.range_row(free[i], self.bends[i] < 0) for i in self.hinges], dtype=int)
+
+    def motions(self, inputs: Array) -> Motions:
+        """A drag step starts from the pose that the last one ended on, so that one is remembered."""
+        if len(inputs) > 1:
+            return self.kinematics(inputs)
+        last, key = self._last, inputs.round(12).tobytes()
+        if last is None or last[0] != key:
+            last = self._last = key, self.kinematics(inputs)
+        return last[1]
 
 
 @lru_cache(maxsize=48)
+def _models(_xml: str, _bones: tuple[str, ...], _free: tuple[str, ...]) -> list[Model]:
+    return []
+
+
 def model_of(rig: Rig, bones: tuple[str, ...], free: tuple[str, ...]) -> Model:
-    return Model(rig, bones, free)
+    """Compiled once for all rigs with the same text."""
+    known = _models(rig.xml, bones, free)
+    if not known:
+        known.append(Model(rig, bones, free))
+    return known[0]
 
 
 class State:
@@ -56,7 +78,7 @@ class State:
 
     @cached_property
     def motions(self) -> Motions:
-        return self.model.kinematics(self.inputs)
+        return self.model.motions(self.inputs)
 
     def now(self, values: Array) -> Array:
         """What belongs to these poses, of an array that has one entry or one a frame."""

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..errors import JointmapError
-from ..rig import Rig
-from .chains import slaved
+from ..rig import LARGEST_INPUT, Rig
+from .chains import root_dials, slaved
 from .constraints import Constraint, ConstraintRows, declared
 from .model import State, model_of
 from .recruiting import recruit
@@ -40,21 +40,24 @@ class Problem:
         constraints: Constraint | Iterable[Constraint],
         root: bool | None,
         limits: Mapping[str, ArrayLike] | None,
+        locked: Iterable[str] = (),
         widen: bool = False,
     ) -> None:
         if not isinstance(rig, Rig):
             raise JointmapError(f"a solve needs a rig, as from jointmap.load, not {rig!r:.40}")
         self.rig, self.tasks, self.given = rig, _listed(tasks, Task), _listed(constraints, Constraint)
-        self.asked = rig.inputs(start, limits)
+        self.asked = inputs_of(rig, start, limits)
         self.frames = _frame_count(self.tasks, self.asked)
         self.starts = np.tile(
             _unblended(rig, np.atleast_2d(self.asked)), (self.count // len(np.atleast_2d(self.asked)), 1)
         )
 
         couplings = [*self.given, *(each for each in declared(rig) if each.is_equality)]
-        recruits = recruit(rig, self.tasks, couplings, root, widen)
+        fixed = slaved(rig).union(rig.dial_names[rig.dial_index(name)] for name in _listed(locked, str))
+        fixed |= root_dials(rig) if root is not None and not root else frozenset()
+        recruits = recruit(rig, self.tasks, couplings, root, fixed, widen)
         named = {name for each in couplings for name in each.factors}.union(*(each.dials for each in recruits))
-        free = tuple(sorted(named - slaved(rig), key=rig.dial_index))
+        free = tuple(sorted(named - fixed, key=rig.dial_index))
         self.model = model_of(rig, tuple(sorted({bone for task in self.tasks for bone in task.bones(rig)})), free)
         binding = [each for each in declared(rig) if not named.isdisjoint(each.factors)]
         self.constraints = ConstraintRows(rig, [*self.given, *binding])
@@ -124,11 +127,23 @@ class Problem:
         return np.sqrt(np.bincount(self.owners, left * left, len(self.tasks)))
 
 
+def inputs_of(rig: Rig, dials: Mapping[str, ArrayLike] | None, limits: Mapping[str, ArrayLike] | None = None) -> Array:
+    """`Rig.inputs`, but quick for an earlier result's dials, which a drag passes in at every step."""
+    if dials is not None and not isinstance(dials, Mapping):
+        raise JointmapError(f"a pose is a mapping from dials to values, such as a result's dials, not {dials!r:.40}")
+    if dials and tuple(dials) == rig.dial_names and set(map(type, dials.values())) == {float}:
+        inputs, values = rig.inputs(None, limits), np.array(list(dials.values()))
+        if np.abs(values).max() < LARGEST_INPUT:
+            inputs[..., : len(values)] = values
+            return inputs
+    return rig.inputs(dials, limits)
+
+
 def _listed(given: object, kind: type) -> list:
     items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     for item in items:
         if not isinstance(item, kind):
-            raise JointmapError(f"expected a list of ik.{kind.__name__}, but found {item!r:.40}")
+            raise JointmapError(f"expected a list of {kind.__name__}, but found {item!r:.40}")
     return items
 
 

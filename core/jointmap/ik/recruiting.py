@@ -8,7 +8,7 @@ from itertools import permutations
 
 from ..errors import JointmapError, UnknownNameError
 from ..rig import Rig
-from .chains import dials_moving, dials_up_to, root_dials, slaved
+from .chains import dials_moving, dials_up_to, root_dials
 from .constraints import Constraint
 from .tasks.orientation import Orientation
 from .tasks.position import Position
@@ -46,47 +46,52 @@ def root_may_move(rig: Rig, tasks: Sequence[Task]) -> bool:
 
 
 def recruit(
-    rig: Rig, tasks: Sequence[Task], couplings: Sequence[Constraint], root: bool | None, widen: bool = False
+    rig: Rig,
+    tasks: Sequence[Task],
+    couplings: Sequence[Constraint],
+    root: bool | None,
+    locked: frozenset[str],
+    widen: bool = False,
 ) -> list[Recruits]:
-    """A task without a reach takes all that moves it, and all that is coupled to that.
+    """A task without a reach takes all that moves it, and all that is coupled to that, but for `locked` dials.
 
     Where a rule is broken this raises, or with `widen` lengthens the reach that is too short.
     """
-    still = frozenset() if root or (root is None and root_may_move(rig, tasks)) else root_dials(rig)
-    found = [_recruits(rig, task, still, root is False) for task in tasks]
+    still = frozenset() if root or root_may_move(rig, tasks) else root_dials(rig)
+    found = [_recruits(rig, task, still, locked) for task in tasks]
     # A reach that names the root frees it, for the tasks that leave the choice to us as well.
     if freed := still.intersection(_union(each.dials for each in found)):
-        found = [_recruits(rig, task, still - freed, False) for task in tasks]
+        found = [_recruits(rig, task, still - freed, locked) for task in tasks]
     for each in found:
         if widen or each.task.reach is None:
-            each.dials = coupled(each.dials, couplings) - slaved(rig)
+            each.dials = coupled(each.dials, couplings) - locked
     everything = _union(each.dials for each in found)
     for each in found:
-        _check_couplings(each, couplings, everything | slaved(rig))
+        _check_couplings(each, couplings, everything | locked)
     pairs = [(high, low) for high, low in permutations(found, 2) if high.task.priority < low.task.priority]
     for high, low in sorted(pairs, key=lambda pair: -pair[0].task.priority):
         if missing := coupled(low.dials, couplings) & high.moving - high.dials:
             if not widen and high.task.reach is not None:
                 raise RecruitingError(_explanation(rig, high, low, missing))
-            high.dials = coupled(high.dials | missing, couplings) - slaved(rig)
+            high.dials = coupled(high.dials | missing, couplings) - locked
     for each in found:
         if not each.moving and not each.task.bones(rig):
             each.moving = each.dials = everything
     return found
 
 
-def _recruits(rig: Rig, task: Task, still: frozenset[str], firmly: bool) -> Recruits:
+def _recruits(rig: Rig, task: Task, still: frozenset[str], locked: frozenset[str]) -> Recruits:
     bones = task.bones(rig)
     for name in (*task.dials(rig), *(task.reach if isinstance(task.reach, tuple) else ())):
         rig.dial_index(name)
-    moving = dials_moving(rig, bones).union(task.dials(rig)) - slaved(rig)
+    moving = dials_moving(rig, bones).union(task.dials(rig)) - locked
     if task.reach is None:
         return Recruits(task, moving, moving - still)
     try:
         dials = dials_up_to(rig, bones, task.reach) if isinstance(task.reach, str) else frozenset(task.reach)
     except UnknownNameError as error:
         raise UnknownNameError(f"{task}: {error}") from None
-    return Recruits(task, moving, dials - slaved(rig) - (still if firmly else frozenset()))
+    return Recruits(task, moving, dials - locked)
 
 
 def _union(sets: Iterable[frozenset[str]]) -> frozenset[str]:

@@ -17,18 +17,29 @@ from .problem import Problem, Sample
 _UNLOCKED = math.radians(14)
 # Metres of a target's travel over which a pose finds its way home, and the most of that way in one solve.
 _HOMING, _MOST_HOMING = 0.12, 0.5
+# How far a straight hinge would like to fold for each radian that its limb swings.
+_FOLDING = 0.6
+# Metres that a different pose must gain to be preferred to the one that the start leads to.
+_WORTH_A_JUMP = 5e-3
+# So many restarts are followed to their end. They stop early if all agree that the target is over _FAR metres away.
+_PURSUED, _FAR = 2, 0.15
 
 
 @dataclass(frozen=True)
 class Effort:
-    """The most steps for a level, the slow steps after which a try is given up, and the fresh starts to try."""
+    """How hard to try. Less effort also means less movement for the last millimetres to a target out of reach."""
 
-    steps: int
-    patience: int
+    steps: int  # the most for one descent
+    patience: int  # slow steps before a try at meeting everything is given up
+    persistence: int  # slow steps before a level is left as it is
     restarts: int
+    promise: float  # metres by which a restart may trail the best so far and still be pursued
+    flattest: float
 
 
-THOROUGH, SMOOTH, LIVE = Effort(120, 4, 10), Effort(60, 2, 0), Effort(10, 1, 0)
+THOROUGH = Effort(steps=150, patience=4, persistence=150, restarts=16, promise=0.03, flattest=0.001)
+SMOOTH = Effort(steps=40, patience=2, persistence=8, restarts=0, promise=-0.002, flattest=0.05)
+LIVE = Effort(steps=12, patience=1, persistence=3, restarts=0, promise=-0.002, flattest=0.05)
 
 
 class Search:
@@ -40,10 +51,16 @@ class Search:
         self.allowed = np.full(len(self.weights), np.inf)
         self.dropped: list[Constraint] = []
 
-    def run(self, start: Array, home: Array | None = None) -> Routine[Sample]:
-        """From the free dials `start`. What the tasks leave free drifts towards `home` as the targets move."""
+    def run(self, start: Array, home: Array | None = None, before: Sample | None = None) -> Routine[Sample]:
+        """From the free dials `start`. What the tasks leave free drifts towards `home` as the targets move.
+
+        `before` is where the frame before ended. If nothing has changed since, neither does the pose.
+        """
         problem, model = self.problem, self.problem.model
         sample = yield start
+        same_tasks = before is not None and np.array_equal(self.weights, problem.weights[self.frame - 1])
+        if before and same_tasks and np.allclose(sample.values, before.values, rtol=0, atol=1e-7):
+            return sample
         self.goals = np.zeros(len(sample.values))
         unlimited = problem.starts[self.frame, model.limits.parts] < 1
         self.goals[problem.first_limit + np.flatnonzero(unlimited)] = np.inf
@@ -53,9 +70,7 @@ class Search:
 
         levels = [(problem.priorities == each) & (self.weights > 0) for each in np.unique(problem.priorities)]
         levels = [level for level in levels if level.any()]
-        lean = None
-        if home is not None:
-            lean = (home - sample.dials) * min(_MOST_HOMING, problem.sizes(sample.values).max(initial=0) / _HOMING)
+        lean = None if home is None else self._homeward(sample, home)
         if len(levels) > 1 or lean is not None:
             # If every task can be met, their order does not matter, and all at once is much the quickest way.
             together = self._together(self.weights > 0, np.ones(len(start), bool))
@@ -73,6 +88,15 @@ class Search:
 
     def all_met(self, sample: Sample) -> bool:
         return bool(self.problem.sizes(sample.values)[self.weights > 0].max(initial=0) < 10 * SLACK)
+
+    def _homeward(self, sample: Sample, home: Array) -> Array:
+        """A straight limb that swings also bends, or a body that reaches for the floor would keep its knees locked."""
+        model, way = self.problem.model, home - sample.dials
+        if len(model.hinges):
+            straight = np.clip(1 - (model.bends * (home - model.defaults))[model.hinges] / _UNLOCKED, 0, 1)
+            swings = np.sqrt(model.above_hinges @ way**2)
+            way[model.hinges] += model.bends[model.hinges] * straight * _FOLDING * np.maximum(swings - _UNLOCKED, 0)
+        return way * min(_MOST_HOMING, self.problem.sizes(sample.values)[self.weights > 0].max(initial=0) / _HOMING)
 
     def _meet_constraints(self, sample: Sample) -> Routine[Sample]:
         """Of two constraints that cannot both hold, only the earlier counts. The joint limits come before all."""
@@ -100,10 +124,12 @@ class Search:
         """Knees and elbows can go a little past straight, but that is a dead end and is kept for last."""
         model = self.problem.model
         folded = (model.bends * (sample.dials - model.defaults))[model.hinges]
-        self.goals[self._hinge_rows] += sample.values[self._hinge_rows] + np.maximum(folded, 0)
+        self.goals[self._hinge_rows] += np.minimum(sample.values[self._hinge_rows] + np.maximum(folded, 0), 0)
 
     def _together(self, tasks: Array, loose: Array) -> Descent:
-        return Descent(self.problem, self.goals, tasks.astype(float), np.full(len(tasks), np.inf), loose)
+        return Descent(
+            self.problem, self.goals, tasks.astype(float), np.full(len(tasks), np.inf), loose, self.effort.flattest
+        )
 
     def _level(self, sample: Sample, level: Array) -> Routine[Sample]:
         problem, effort = self.problem, self.effort
@@ -111,27 +137,32 @@ class Search:
         loose = recruited | (problem.recruited[held].any(axis=0) & ~problem.moving[level].any(axis=0))
 
         def fresh() -> Descent:
-            return Descent(problem, self.goals, self.weights * level, self.allowed, loose)
+            return Descent(problem, self.goals, self.weights * level, self.allowed, loose, effort.flattest)
 
         descent = fresh()
-        best = yield from descent.run(sample, effort.steps)
+        best = yield from descent.run(sample, effort.steps, effort.persistence)
         if descent.done(best):
             return best
         locked = problem.model.hinges[descent.forces[self._hinge_rows] > 0]
         # What a higher task needs to stay stretched towards its target has no other way to be.
         spare = loose & ~problem.moving[held & (self.allowed > 10 * SLACK)].any(axis=0)
-        confirmed = 0
+        error, tries = descent.error(best.values), []
         for seed in self._seeds(best.dials, locked[spare[locked]], spare & recruited):
-            error = descent.error(best.values)
             found = yield from self._together(held | level, spare).run((yield seed), effort.steps, effort.patience)
-            if descent.error(found.values) < error - min(0.2 * error, 2e-3):
-                other = fresh()
-                if restored := (yield from other.restore(found, tries=8)):
-                    found = yield from other.run(restored, effort.steps)
-                    best = found if descent.error(found.values) < error - min(0.1 * error, 1e-3) else best
-            confirmed += error > 0.02 and error <= descent.error(found.values) * 1.5 < error * 1.8
-            if descent.done(best) or confirmed > 1:
+            tries.append((descent.error(found.values), found))
+            errors = [each for each, _ in tries]
+            if errors[-1] < 10 * EXACT or (
+                len(tries) > 3 and min(*errors, error) > max(_FAR, 0.7 * float(np.median(errors)))
+            ):
                 break
+        for promised, found in sorted(tries, key=lambda each: each[0])[:_PURSUED]:
+            other = fresh()
+            if promised < error + effort.promise and (restored := (yield from other.restore(found, tries=8))):
+                found = yield from other.run(restored, effort.steps, effort.persistence)
+                if descent.error(found.values) < error - min(0.2 * error, _WORTH_A_JUMP):
+                    best, error = found, descent.error(found.values)
+            if descent.done(best):
+                return best
         if effort.restarts and not descent.done(best):
             best = yield from self._past_straight(best, fresh)
         return best

@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..rig import Rig
 from .constraints import Constraint
 from .descent import Routine
-from .problem import Problem, Sample
+from .problem import Problem, Sample, inputs_of
 from .result import Result
 from .search import LIVE, SMOOTH, THOROUGH, Search
 from .tasks.task import Task
@@ -29,13 +29,14 @@ def solve(
     constraints: Iterable[Constraint] = (),
     root: bool | None = None,
     limits: Values | None = None,
+    locked: Iterable[str] = (),
 ) -> Result:
     """The legal dials near `start` that meet the tasks, or come nearest. Each frame is solved on its own.
 
     `start` and `limits` are as for `Rig.pose`. The root stays where it is unless `root` is true, or is left out
-    and a task places the root bone or stands on a foot.
+    and a task places the root bone or stands on a foot. `locked` dials are left alone.
     """
-    problem = Problem(rig, tasks, start, constraints, root, limits)
+    problem = Problem(rig, tasks, start, constraints, root, limits, locked)
     searches = [Search(problem, frame, THOROUGH, keep_start=False) for frame in range(problem.count)]
     starts = problem.starts[:, problem.model.columns]
     return _result(problem, searches, _run(problem, {each.frame: each.run(starts[each.frame]) for each in searches}))
@@ -49,6 +50,7 @@ def follow(
     constraints: Iterable[Constraint] = (),
     root: bool | None = None,
     limits: Values | None = None,
+    locked: Iterable[str] = (),
     homing: bool = True,
     lenient: bool = False,
 ) -> Result:
@@ -58,13 +60,15 @@ def follow(
     `start`, so that nothing drifts. With `lenient`, a start outside the rig's inequality constraints is not pulled
     in, and a reach that breaks the recruiting rules is lengthened.
     """
-    problem = Problem(rig, tasks, start, constraints, root, limits, widen=lenient)
+    problem = Problem(rig, tasks, start, constraints, root, limits, locked, widen=lenient)
     homes = problem.state(np.arange(problem.count), problem.starts[:, problem.model.columns])
-    searches, samples = [], []
+    searches: list[Search] = []
+    samples: list[Sample] = []
     offset, met = np.zeros(len(problem.model.free)), False
     for frame, home in enumerate(homes.inputs[:, problem.model.columns]):
         searches.append(Search(problem, frame, SMOOTH if frame else THOROUGH, lenient))
-        samples += _run(problem, {frame: searches[-1].run(home + offset, home if homing and met else None)})
+        before = samples[-1] if samples else None
+        samples += _run(problem, {frame: searches[-1].run(home + offset, home if homing and met else None, before)})
         offset, met = samples[-1].dials - home, searches[-1].all_met(samples[-1])
     return _result(problem, searches, samples)
 
@@ -78,11 +82,12 @@ def drag(
     constraints: Iterable[Constraint] = (),
     root: bool | None = None,
     limits: Values | None = None,
+    locked: Iterable[str] = (),
 ) -> Result:
     """One step of a lenient `follow` from the pose `start`, in a bounded time, for targets that a hand is moving."""
-    problem = Problem(rig, tasks, start, constraints, root, limits, widen=True)
+    problem = Problem(rig, tasks, start, constraints, root, limits, locked, widen=True)
     columns = problem.model.columns
-    homes = None if home is None else np.broadcast_to(rig.inputs(home), problem.starts.shape)[:, columns]
+    homes = None if home is None else np.broadcast_to(inputs_of(rig, home), problem.starts.shape)[:, columns]
     searches = [Search(problem, frame, LIVE, keep_start=True) for frame in range(problem.count)]
     routines = {
         frame: each.run(problem.starts[frame, columns], None if homes is None else homes[frame])

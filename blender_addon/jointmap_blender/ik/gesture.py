@@ -1,0 +1,73 @@
+"""One drag of some effectors, from the pose at which it began."""
+
+from __future__ import annotations
+
+import numpy as np
+from bpy.types import Object
+
+from jointmap import ik
+from jointmap.arrays import Array
+from jointmap.ik.effectors import places_in, tasks_for
+
+from .. import storage
+from . import effectors, writing
+from .seen import STILL, Seen
+
+# Metres or radians: an effector that goes further than this at once was typed in or snapped, not dragged.
+_LEAP = 0.2
+_MOST_REMEMBERED = 2000
+
+
+class Gesture:
+    """`dragged` are the effectors that move, and `turned` those of them that turn as well.
+
+    Coming back to a place gives the very pose that was there before, so a cancelled drag leaves no trace.
+    """
+
+    def __init__(self, obj: Object, dragged: set[int], turned: set[int], first: Seen) -> None:
+        self.rig, self.dragged, self.turned, self.first = storage.rig_of(obj), dragged, turned, first
+        self.keys = writing.AutoKeys(first.frame)
+        totals = self.rig.controls.summed(first.inputs, first.added)
+        self._home, self._posed = writing.named(self.rig, totals), places_in(self.rig, totals, first.places)
+        self._places, self._met = first.places, True
+        self._spots, self._poses = first.places[None, sorted(dragged)], [first.inputs]
+
+    def pose_at(self, places: Array) -> Array | None:
+        """The inputs that the body had when the effectors were at these places, if they have been."""
+        if not self.dragged:
+            return None
+        gaps = np.abs(self._spots - places[sorted(self.dragged)]).max(axis=(1, 2, 3))
+        return self._poses[gaps.argmin()] if gaps.min() < STILL else None
+
+    def step(self, obj: Object, now: Seen) -> Array:
+        """The inputs with which the body follows the effectors to where they are now."""
+        places, inputs, totals = now.places, now.inputs, self.rig.controls.summed(now.inputs, self.first.added)
+        leapt = not self.dragged or np.abs(places - self._places)[sorted(self.dragged)].max() > _LEAP
+        self._places = places
+        if (known := self.pose_at(places)) is not None:
+            return known
+        tasks, options = self._tasks(obj, places), writing.options(obj, totals)
+        if leapt:
+            result = ik.follow(self.rig, tasks, lenient=True, **options)
+        else:
+            result = ik.drag(self.rig, tasks, home=self._home if self._met else None, **options)
+        self._met = bool(result.met.all())
+        solved = writing.solved_inputs(self.rig, result, inputs, totals)
+        self._spots, self._poses = np.vstack([self._spots, places[None, sorted(self.dragged)]]), [*self._poses, solved]
+        if len(self._poses) > _MOST_REMEMBERED:
+            self._spots = np.delete(self._spots, 1, axis=0)
+            del self._poses[1]
+        return solved
+
+    def _tasks(self, obj: Object, places: Array) -> list[ik.Task]:
+        holds = []
+        for index, bone in effectors.bones_of(obj).items():
+            moving = index in self.dragged
+            place = (places if moving else self._posed)[index].copy()
+            if moving and not bone.jointmap_rotation:
+                # The bone has turned freely under its effector, so only the effector's own turn counts.
+                place[:3, :3] = place[:3, :3] @ self.first.places[index, :3, :3].T @ self._posed[index, :3, :3]
+            if moving or bone.jointmap_pin:
+                effector = self.rig.definition.effectors[index]
+                holds.append(effectors.hold_of(effector, bone, place, moving, index in self.turned))
+        return tasks_for(self.rig, holds, effectors.balance_of(obj), effectors.up_in(obj))
