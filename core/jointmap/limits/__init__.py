@@ -6,5 +6,18 @@ from .constraints import tasks
 from .learning import learn
 from .mending import mend
 from .storing import copy_learned, without_learned
+from .tracker import Track, track
 
-__all__ = ["Check", "as_cones", "check", "copy_learned", "joints_of", "learn", "mend", "tasks", "without_learned"]
+__all__ = [
+    "Check",
+    "Track",
+    "as_cones",
+    "check",
+    "copy_learned",
+    "joints_of",
+    "learn",
+    "mend",
+    "tasks",
+    "track",
+    "without_learned",
+]

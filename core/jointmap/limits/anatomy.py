@@ -26,7 +26,7 @@ class Learnable:
 def learnable(rig: Rig, parts: Collection[str] | None = None) -> list[Learnable]:
     """Parents first: the named parts, or else every ball joint and the hinge that follows it."""
     by_name = {part.name: part for part in rig.definition.parts}
-    found = {each.name: each for each in _limbs(rig)}
+    found = {each.name: each for each in limbs(rig)}
     if parts is None:
         if not found:
             raise JointmapError(f"{rig.source} has no ball joint; name the parts to learn, of: {', '.join(by_name)}")
@@ -48,7 +48,8 @@ def _angles(part: Part) -> tuple[str, ...]:
     return tuple(dial.name for dial in part.dials if dial.unit == "degrees")
 
 
-def _limbs(rig: Rig) -> Iterator[Learnable]:
+def limbs(rig: Rig) -> Iterator[Learnable]:
+    """Each ball joint, followed by its hinge if it has one."""
     graph = rig.graph
     part_of = {name: part for part in rig.definition.parts for name in _angles(part)}
     for bone, joint in graph.joints.items():

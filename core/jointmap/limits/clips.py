@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..errors import JointmapError
+from ..files.clips import MarkerClip, SkeletonClip
 from ..files.dials_csv import Dials, read_dials
 from ..files.text import PathLike
 from ..mocap import Fit, fit
 from ..rig import Rig
 from .storing import without_learned
 
-Clip: TypeAlias = PathLike | Fit | Mapping[str, ArrayLike]
+Clip: TypeAlias = PathLike | SkeletonClip | MarkerClip | Fit | Mapping[str, ArrayLike]
 Tell: TypeAlias = Callable[[float], object] | None
 
 # Frames a second, for curves that come without times.
@@ -27,9 +28,9 @@ _USUAL_RATE = 120
 
 def curves_of(clip: Clip, rig: Rig, unlimited: Collection[str], progress: Tell = None, **fitting: Any) -> Dials:
     """A dials CSV is read; any other file is fitted, with the `unlimited` parts free to leave their limits."""
-    if isinstance(clip, (str, os.PathLike)):
-        if Path(clip).suffix.lower() in (".csv", ".tsv"):
-            return read_dials(clip, rig)
+    if isinstance(clip, (str, os.PathLike)) and Path(clip).suffix.lower() in (".csv", ".tsv"):
+        return read_dials(clip, rig)
+    if isinstance(clip, (str, os.PathLike, SkeletonClip, MarkerClip)):
         clip = fit(clip, without_learned(rig), unlimited=unlimited, progress=progress, **fitting)
     if isinstance(clip, Fit):
         return Dials(clip.dials.time, {name: clip.dials[name] for name in clip.observed})

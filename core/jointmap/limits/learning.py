@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -13,7 +12,6 @@ from ..arrays import Array
 from ..errors import JointmapError
 from ..files.dials_csv import Dials
 from ..files.text import PathLike
-from ..mocap import Fit
 from ..mocap.progress import Progress
 from ..rig import Rig, load
 from ..rigfile import kinds
@@ -45,7 +43,7 @@ def learn(
     default it follows from their spread and from how much the clips differ. Other options go to `mocap.fit`.
     """
     rig = rig if isinstance(rig, Rig) else load(rig)
-    listed = [clips] if isinstance(clips, (str, os.PathLike, Mapping, Fit)) else list(clips)
+    listed = list(clips) if isinstance(clips, Iterable) and not isinstance(clips, (str, Mapping)) else [clips]
     if not listed:
         raise JointmapError("learning needs at least one clip")
     if margin is not None and not (isinstance(margin, Real) and 1 <= margin <= 90):

@@ -92,12 +92,12 @@ class LearnedStep:
         for joint, span in self._spans.items():
             if not len(rows := np.flatnonzero((limited[:, span] != asked[:, span]).any(axis=1))):
                 continue
-            own, above = self._own(joint), self._own(joint.parent)
+            own, above = (np.array(self._own(each), dtype=int) for each in (joint, joint.parent))
             values = np.hstack([asked[rows][:, own], in_force[rows][:, above]])
             on_surface = (limited[rows, span] != joint.stopped(asked[rows, span])).any(axis=1)
             block = _differences(joint, values, on_surface)
             slopes[np.ix_(rows, own, own)] = block[..., : len(own)]
-            if above:
+            if joint.parent:
                 firm = strengths[rows][:, above, None]
                 carried = firm * slopes[np.ix_(rows, above, above)] + (1 - firm) * np.eye(len(above))
                 slopes[np.ix_(rows, own, above)] = block[..., len(own) :] @ carried

@@ -1,0 +1,149 @@
+"""The experiment of Herda, Urtasun and Fua: track noisy, one-sided points with no limits, boxes, and learned limits.
+
+The points lie on the skin of the MakeHuman body, which the tracker has never seen, as it plays a CMU clip. The boxes
+and the learned limits come from the other subjects' clips. It writes docs/images/limits_tracking.jpg.
+"""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+import bpy
+import numpy as np
+from mathutils.bvhtree import BVHTree
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT / "tests"))
+
+import _cmu  # noqa: E402
+
+import jointmap_blender  # noqa: E402
+from jointmap import Dials, limits, mocap  # noqa: E402
+from jointmap.rigfile.editing import Editor  # noqa: E402
+from jointmap_blender import attach, dials, storage, studio  # noqa: E402
+from jointmap_blender.armature import new_armature  # noqa: E402
+from jointmap_blender.files import empty_scene  # noqa: E402
+from jointmap_blender.scene import skins_of  # noqa: E402
+from jointmap_blender.skeleton_object import build_skeleton, material  # noqa: E402
+from support.characters import makehuman  # noqa: E402
+
+# As in the paper, 100 frames at about 14 a second.
+CLIPS, FRAMES, EVERY = ("143_35", "02_07_swordplay_asf", "02_10_wash_self_asf", "131_03_max"), 100, 8
+POINTS, DEPTH_NOISE, SIDE_NOISE, STRAYS = 600, 0.02, 0.005, 0.03
+JOINTS = [f"{bone}.{side}" for bone in ("ulna", "hand", "tibia", "talus") for side in "LR"]
+
+
+def clouds_of(body, character, curves, random):
+    """What a depth camera in front of the body sees in each frame."""
+    heading = np.angle(np.exp(1j * curves["root_turn"]).mean())
+    view = np.array([-np.sin(heading), np.cos(heading), 0])
+    across, clouds = np.array([np.cross(view, (0, 0, 1)), (0, 0, 1)]), []
+    for frame in range(len(curves.time)):
+        body.jointmap.set({name: values[frame] for name, values in curves.items()})
+        tree = BVHTree.FromObject(skins_of(character)[0], bpy.context.evaluated_depsgraph_get())
+        middle = body.jointmap.pose.matrix("pelvis")[:3, 3]
+        starts = middle - 3 * view + random.uniform(-1.2, 1.2, (30 * POINTS, 2)) @ across
+        hits = [tree.ray_cast(start, view.tolist())[0] for start in starts.tolist()]
+        cloud = np.array([hit for hit in hits if hit is not None][:POINTS])
+        cloud += random.normal(0, DEPTH_NOISE, (len(cloud), 1)) * view + random.normal(0, SIDE_NOISE, cloud.shape)
+        clouds.append(np.vstack([cloud, middle + random.uniform(-0.8, 0.8, (int(STRAYS * POINTS), 3))]))
+    return clouds, heading
+
+
+def boxed(rig, clips, names):
+    """With a plain range on each of these dials, round all that the clips did on either side, and without cones."""
+    editor = Editor(rig.xml, rig.source)
+    for each in editor.root.walk():
+        if each.name == "dial" and (name := each.attributes["name"]) in names:
+            seen = np.degrees(np.concatenate([clip[name[:-1] + side] for clip in clips for side in "LR"]))
+            each.attributes |= {"min": f"{min(seen.min(), 0):.1f}", "max": f"{max(seen.max(), 0):.1f}"}
+        elif each.name == "cone":
+            each.attributes["twist_range"], each.children = "-360 360", each.children[:1]
+            each.children[0].attributes = {"plane": "0", "angle": "180"}
+    return editor.finish()
+
+
+def against_nature(found, truth):
+    """By frame, judged without the learned limits: a hinge 10 degrees backward, or a limb twisted 90 degrees wrong."""
+    wrong = np.zeros(len(truth.time), dtype=bool)
+    for side in "LR":
+        for hinge in ("elbow", "knee"):
+            wrong |= found[f"{hinge}_flexion.{side}"] < np.radians(-10)
+        for ball in ("arm", "hip"):
+            wrong |= np.cos(found[f"{ball}_twist.{side}"] - truth[f"{ball}_twist.{side}"]) < 0
+    return wrong
+
+
+def experiment(clips, names=CLIPS):
+    character = makehuman()
+    body = attach.attach(character)
+    rig, shots = storage.rig_of(body), []
+    print("clip                  limits    joint error mm   outside learned   against nature   ms a frame")
+    for name in names:
+        others = [clip for other, clip in clips.items() if _cmu.subject(other) != _cmu.subject(name)]
+        frames = slice(EVERY, EVERY * (FRAMES + 1), EVERY)
+        asked = {dial: values[frames] for dial, values in clips[name].items()}
+        truth = Dials(clips[name].time[frames], rig.pose(asked).dials)
+        clouds, heading = clouds_of(body, character, truth, np.random.default_rng(0))
+        learned = limits.learn(others, rig)
+        ways = {"none": (rig, mocap.LIMB_PARTS), "boxes": (boxed(rig, others, learned.graph.learned), ())}
+        poses, errors = [], []
+        for way, (used, free) in (ways | {"learned": (learned, ())}).items():
+            start = time.process_time()
+            found = limits.track(clouds, used, start=truth, unlimited=free, rate=120 / EVERY)
+            cost = (time.process_time() - start) / len(clouds) * 1000
+            pose, true = used.pose(found.dials, found.limits), rig.pose(truth)
+            gaps = np.linalg.norm([(pose.matrix(each) - true.matrix(each))[:, :3, 3] for each in JOINTS], axis=2)
+            outside, wrong = limits.check(found.dials, learned).impossible_frames, against_nature(found.dials, truth)
+            print(
+                f"{name:21} {way:9} {gaps.mean() * 1000:14.0f} {len(outside):17} {wrong.sum():16} {cost:12.0f}",
+                flush=True,
+            )
+            poses.append(found.dials)
+            errors.append(gaps.mean(axis=0))
+        # For the picture: the frame at the 90th percentile of what the learned limits gained.
+        frame = np.argsort(errors[0] + errors[1] - 2 * errors[2])[int(0.9 * len(clouds))]
+        shots.append((clouds[frame], heading, [{k: v[frame] for k, v in each.items()} for each in (truth, *poses)]))
+    return rig, shots
+
+
+def picture(rig, shots):
+    """A row a clip, seen from the side: the truth, then no limits, boxes and learned limits, each with the points."""
+    empty_scene()
+    for row, (cloud, heading, poses) in enumerate(shots):
+        for column, pose in enumerate(poses):
+            figure = new_armature(rig, "figure")
+            build_skeleton(figure)
+            dials.write(figure, pose | {dials.strength_name(part): 0 for part in mocap.LIMB_PARTS})
+            figure.rotation_euler.z = turn = np.radians(-55) - heading
+            middle = np.exp(1j * turn) * (poses[0]["root_x"] + 1j * poses[0]["root_y"])
+            figure.location = (1.3 * column - middle.real, -middle.imag, -2.0 * row - poses[0]["root_z"])
+            _dots(cloud[:POINTS]).parent = figure
+    for column, words in enumerate(("truth", "no limits", "boxes", "learned limits")):
+        label = bpy.data.objects.new(words, bpy.data.curves.new(words, "FONT"))
+        label.data.body, label.data.size, label.data.align_x = words, 0.15, "CENTER"
+        label.location, label.rotation_euler.x = (1.3 * column, 0, 1.95), np.pi / 2
+        bpy.context.scene.collection.objects.link(label)
+    studio.set_up((1.95, 0, 2.05 - len(shots)), 5.4, 0, (1080, 400 * len(shots) + 50), 12)
+    bpy.context.scene.render.image_settings.file_format = "JPEG"
+    studio.render(ROOT / "docs/images/limits_tracking.jpg")
+
+
+def _dots(points):
+    corners = np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]) * 0.005
+    faces = np.arange(len(points))[:, None, None] * 4 + [(0, 1, 2), (0, 3, 1), (0, 2, 3), (1, 3, 2)]
+    mesh = bpy.data.meshes.new("points")
+    mesh.from_pydata((points[:, None] + corners).reshape(-1, 3).tolist(), [], faces.reshape(-1, 3).tolist())
+    mesh.materials.append(material("points", (0.1, 0.6, 1, 1)))
+    bpy.context.scene.collection.objects.link(dots := bpy.data.objects.new("points", mesh))
+    return dots
+
+
+if __name__ == "__main__":
+    jointmap_blender.register()
+    empty_scene()
+    figure_rig, chosen = experiment(_cmu.fitted()[0])
+    picture(figure_rig, chosen[:2])
+    sys.stdout.flush()
+    os._exit(0)

@@ -1,0 +1,141 @@
+"""The paper's tracker: follows a body through clouds of unlabelled, noisy, one-sided points."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array, length
+from ..errors import JointmapError
+from ..files.dials_csv import Dials
+from ..files.text import PathLike
+from ..mocap.progress import Progress
+from ..rig import Rig, load
+from .anatomy import limbs
+from .clips import Tell
+from .clouds import LEAST_POINTS, Clouds, Points
+from .matching import Matcher
+
+_MOST_POINTS, _POINTS_IN_A_SEARCH = 700, 200
+# A point is explained within this many mean radii of the skin. A limb is sought when this share more goes unexplained.
+_NEAR, _LOST = 1.0, 0.025
+_HEADINGS, _TRIALS = 8, 20
+_SECONDS_BETWEEN_SEARCHES = 0.1
+
+
+@dataclass(frozen=True)
+class Track:
+    """`dials` goes with `limits` to `Rig.pose`. `explained` is each frame's share of points that lie near the skin."""
+
+    dials: Dials
+    limits: dict[str, float]
+    explained: Array
+
+    def summary(self) -> str:
+        worst = f"fewest in frame {self.explained.argmin()}, {self.explained.min():.0%}"
+        return f"{len(self.explained)} frames, {self.explained.mean():.0%} of the points on the body ({worst})"
+
+
+def track(
+    points: Points,
+    rig: Rig | PathLike = "human_cmu",
+    *,
+    start: Mapping[str, ArrayLike] | None = None,
+    unlimited: Collection[str] = (),
+    rate: float | None = None,
+    up: str | None = None,
+    unit: float | None = None,
+    progress: Tell = None,
+) -> Track:
+    """Fits the rig, in its own proportions and inside its limits, to one body's points in every frame.
+
+    `points` is a folder or list of PLY files, one C3D or TRC file whose labels are ignored, or a list of (n, 3) arrays.
+    `start` is a pose near the first frame's; without it, a roughly upright one is sought. `rate` is in frames a second.
+    """
+    rig = rig if isinstance(rig, Rig) else load(rig)
+    matcher, random = Matcher(rig, unlimited), np.random.default_rng(0)
+    if not len(matcher.columns):
+        raise JointmapError(f"{rig.source} has no dial that moves a bone")
+    clouds = Clouds(points, length(np.ptp(matcher.flesh.at, axis=0)), rate, up, unit)
+    pose = None if start is None else np.atleast_2d(rig.inputs(start))[0, : len(rig.dial_names)]
+    seen, poses, explained, search = [], [], np.zeros(len(clouds.time)), _Search(matcher, random)
+    for frame, cloud in enumerate(clouds):
+        Progress(progress)(frame / len(clouds.time))
+        if len(cloud) < LEAST_POINTS:
+            continue
+        cloud = random.permutation(cloud)[:_MOST_POINTS]
+        last = pose if poses else None
+        pose = search.first_pose(cloud) if pose is None else pose
+        matcher.note_side(pose, cloud)
+        ahead = [pose, 2 * pose - poses[-2]] if len(poses) > 1 else [pose]
+        pose, explained[frame] = search.best(np.array(ahead), cloud, last)
+        if search.is_due(clouds.time[frame], explained[frame]):
+            pose, explained[frame] = search.best(np.array([pose, search.limbs(pose, cloud)]), cloud, last)
+        seen.append(frame)
+        poses.append(pose)
+    # Frames without points lie between their neighbours.
+    filled = np.column_stack([np.interp(clouds.time, clouds.time[seen], column) for column in np.array(poses).T])
+    curves = dict(zip(rig.dial_names, matcher.legal(filled).T, strict=True))
+    Progress(progress)(1)
+    return Track(Dials(clouds.time, curves), dict.fromkeys(unlimited, 0.0), explained)
+
+
+class _Search:
+    """Finds what a descent cannot: the first pose, and a limb that was lost."""
+
+    def __init__(self, matcher: Matcher, random: np.random.Generator) -> None:
+        self._matcher, self._random, rig = matcher, random, matcher.rig
+        self._limbs: dict[str, list[int]] = {}
+        for joint in limbs(rig):
+            self._limbs.setdefault(joint.parent or joint.name, []).extend(map(rig.dial_index, joint.dials))
+        self._ranges = np.clip(list(map(rig.dial_range, rig.dial_names)), -2.5, 2.5).T
+        self._usual, self._searched = 0.0, -np.inf
+
+    def best(self, poses: Array, cloud: Array, last: Array | None) -> tuple[Array, float]:
+        """The best that any of the poses descends to, and the share of points that it explains."""
+        poses, costs, _ = self._matcher.descend(poses, cloud, 2, last, reach=1)
+        poses, _, distances = self._matcher.descend(poses[[costs.argmin()]], cloud, 8, last)
+        return poses[0], float(np.mean(distances < _NEAR * self._matcher.unit))
+
+    def is_due(self, time: float, explained: float) -> bool:
+        self._usual = max(explained, 0.98 * self._usual + 0.02 * explained)
+        due = explained < self._usual - _LOST and time >= self._searched + _SECONDS_BETWEEN_SEARCHES
+        self._searched = time if due else self._searched
+        return due
+
+    def limbs(self, pose: Array, cloud: Array) -> Array:
+        """For each limb in turn, descends from those random poses of it that best explain the points left over."""
+        matcher, few = self._matcher, cloud[:_POINTS_IN_A_SEARCH]
+        for columns in self._limbs.values():
+            trials = np.tile(pose, (3 * _TRIALS, 1))
+            trials[1:, columns] = self._random.uniform(*self._ranges[:, columns], (len(trials) - 1, len(columns))) * 0.8
+            trials = matcher.legal(trials)
+            costs = matcher.descend(trials, few, 0, reach=2)[1]
+            poses, costs, _ = matcher.descend(trials[[0, *1 + costs[1:].argsort()[: _TRIALS // 4]]], few, 6, reach=1)
+            pose = poses[costs.argmin()]
+        return pose
+
+    def first_pose(self, cloud: Array) -> Array:
+        """From the default pose, turned to several headings and moved onto the points."""
+        matcher, rig = self._matcher, self._matcher.rig
+        poses = np.tile(matcher.defaults, (_HEADINGS, 1))
+        moves = matcher.ends(poses[:1])[1][0]
+        angles = [each for each in matcher.carriers if rig.definition.dials[each].unit == "degrees"]
+        shifts = [each for each in matcher.carriers if each not in angles]
+        by_dial = dict(zip(matcher.columns, moves.swapaxes(0, 1), strict=True))
+        if upright := [each for each in angles if np.abs(by_dial[each][:, 2]).max() < 1e-6]:
+            poses[:, upright[0]] += np.linspace(-np.pi, np.pi, _HEADINGS, endpoint=False)
+        if shifts:
+            gaps = np.median(cloud, axis=0) - matcher.ends(poses)[0].mean(axis=1)
+            poses[:, shifts] += gaps @ np.linalg.pinv(np.array([by_dial[each][0] for each in shifts]))
+        few = cloud[:_POINTS_IN_A_SEARCH]
+        poses, costs, _ = matcher.descend(matcher.descend(poses, few, 10, reach=3)[0], few, 10)
+        # A trunk fits nearly as well back to front, and only the limbs tell.
+        rivals = [poses[costs.argmin()]]
+        if upright:
+            opposite = np.cos(poses[:, upright[0]] - rivals[0][upright[0]]) < 0
+            rivals.append(poses[np.where(opposite, costs, np.inf).argmin()])
+        return self.best(np.array([self.limbs(self.limbs(each, cloud), cloud) for each in rivals]), cloud, None)[0]
