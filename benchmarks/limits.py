@@ -143,9 +143,8 @@ def playback(clips, walk, shipped):
             times[label] = min(times.get(label, 1), frame_seconds(120, 2))
     print()
     for label, seconds in times.items():
-        print(
-            f"playing a dance, {label:18} {seconds * 1000:5.2f} ms a frame, {seconds / times['no learned limits']:.2f} times"
-        )
+        ratio = seconds / times["no learned limits"]
+        print(f"playing a dance, {label:18} {seconds * 1000:5.2f} ms a frame, {ratio:.2f} times")
 
 
 def main(clips, fitting):

@@ -64,22 +64,19 @@ def boxed(rig, clips, names):
     return editor.finish()
 
 
-def against_nature(found, truth):
-    """By frame, judged without the learned limits: a hinge 10 degrees backward, or a limb twisted 90 degrees wrong."""
-    wrong = np.zeros(len(truth.time), dtype=bool)
-    for side in "LR":
-        for hinge in ("elbow", "knee"):
-            wrong |= found[f"{hinge}_flexion.{side}"] < np.radians(-10)
-        for ball in ("arm", "hip"):
-            wrong |= np.cos(found[f"{ball}_twist.{side}"] - truth[f"{ball}_twist.{side}"]) < 0
-    return wrong
+def faults(found, truth):
+    """Judged without the learned limits: the frames with a hinge 10 degrees backward, and a twist 90 degrees wrong."""
+    backward = [found[f"{hinge}_flexion.{side}"] < np.radians(-10) for hinge in ("elbow", "knee") for side in "LR"]
+    twists = [f"{ball}_twist.{side}" for ball in ("arm", "hip") for side in "LR"]
+    flipped = [np.cos(found[name] - truth[name]) < 0 for name in twists]
+    return np.any(backward, axis=0).sum(), np.any(flipped, axis=0).sum()
 
 
 def experiment(clips, names=CLIPS):
     character = makehuman()
     body = attach.attach(character)
     rig, shots = storage.rig_of(body), []
-    print("clip                  limits    joint error mm   outside learned   against nature   ms a frame")
+    print("clip                  limits    error mm  impossible    backward     flipped  ms a frame")
     for name in names:
         others = [clip for other, clip in clips.items() if _cmu.subject(other) != _cmu.subject(name)]
         frames = slice(EVERY, EVERY * (FRAMES + 1), EVERY)
@@ -95,11 +92,11 @@ def experiment(clips, names=CLIPS):
             cost = (time.process_time() - start) / len(clouds) * 1000
             pose, true = used.pose(found.dials, found.limits), rig.pose(truth)
             gaps = np.linalg.norm([(pose.matrix(each) - true.matrix(each))[:, :3, 3] for each in JOINTS], axis=2)
-            outside, wrong = limits.check(found.dials, learned).impossible_frames, against_nature(found.dials, truth)
-            print(
-                f"{name:21} {way:9} {gaps.mean() * 1000:14.0f} {len(outside):17} {wrong.sum():16} {cost:12.0f}",
-                flush=True,
+            outside = len(limits.check(found.dials, learned).impossible_frames)
+            figures = "".join(
+                f"{each:12.0f}" for each in (gaps.mean() * 1000, outside, *faults(found.dials, truth), cost)
             )
+            print(f"{name:21} {way:7}{figures}", flush=True)
             poses.append(found.dials)
             errors.append(gaps.mean(axis=0))
         # For the picture: the frame at the 90th percentile of what the learned limits gained.

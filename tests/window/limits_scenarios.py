@@ -24,8 +24,8 @@ def overlay_and_findings(window):
         obj.jointmap.set({"hip_flexion.R": 0.8, "arm_flexion.R": 0.3, "elbow_flexion.R": 1.0})
         bpy.ops.jointmap.check_limits()
         bpy.ops.jointmap.go_to_finding(frame=10)
-    window.area.spaces[0].overlay.show_bones = False
-    yield from window.look((0.2, 0, 1.0), 2.5, 35)
+    window.area.spaces[0].overlay.show_bones = window.area.spaces[0].overlay.show_cursor = False
+    yield from window.look((0.2, 0, 0.92), 1.9, 35)
     before = colours((yield from window.screenshot("plain")))
     settings = bpy.context.window_manager.jointmap_limits
     settings.overlay = True

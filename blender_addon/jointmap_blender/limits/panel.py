@@ -52,7 +52,18 @@ def show_findings(context: Context, obj: Object, found: limits.Check, start: int
 
 
 class JOINTMAP_UL_findings(UIList):
-    def draw_item(self, _context: Context, layout: UILayout, data: Any, item: Any, *_: Any) -> None:  # type: ignore[override]
+    def draw_item(
+        self,
+        _context: Context,
+        layout: UILayout,
+        data: Any,
+        item: Any,
+        _icon: Any,
+        _owner: Any,
+        _name: Any,
+        _index: Any = 0,
+        _flag: Any = 0,
+    ) -> None:
         layout.label(text=f"{item.name}  {item.first} to {item.last}: {item.degrees:.0f}°", translate=False)
         if not data.file:
             layout.operator("jointmap.go_to_finding", text="", icon="TIME", emboss=False).frame = item.worst

@@ -13,15 +13,16 @@ import numpy as np
 from ..arrays import Array, length, perpendicular, rotation_of, transform, unit
 from ..components.bone import Bone
 from ..components.rotate import Rotate, Swing, Turn
-from ..guides import Guide, Guides, segments
+from ..guides import Guide, Guides
 from ..pose import Pose
 from ..rig import Rig
+from ..rigfile.kinds import Triple
 from ..symbolic.program import needed_nodes
 from .checking import joints_of
 from .joint import JointLimit
 
 # Sampling is thin where the nearest samples add up to less than this many seconds.
-THIN_SECONDS = 0.3
+THIN_SECONDS = 1.0
 _SLICES, _GRID = 11, 40
 
 
@@ -31,7 +32,7 @@ class _Dome:
     def __init__(self, rig: Rig, joint: JointLimit) -> None:
         dials, graph = joint.learned.dials, rig.graph
         self.turn: Turn | None = None
-        axes: dict[str, tuple[float, ...]] = {}
+        axes: dict[str, Triple] = {}
         for name, each in graph.joints.items():
             for step in each.steps:
                 own = dict(zip(step.angles, step.axes, strict=True)) if isinstance(step, Swing) else {}
@@ -85,7 +86,8 @@ def outline(joint: JointLimit, parent: tuple[float, ...] = ()) -> Array:
 
     if len(lines) == 1:
         angles = np.arange(lines[0][0], lines[0][-1])[:, None]
-        return segments(angles[inside(angles) >= 0])
+        valid = inside(angles) >= 0
+        return np.stack([angles[:-1], angles[1:]], axis=1)[valid[:-1] & valid[1:]].reshape(-1, 1)
     plane = np.stack(np.meshgrid(*lines[:2], indexing="ij"), axis=-1)
     if len(lines) == 2:
         return _contour(plane, inside(plane))
@@ -133,7 +135,7 @@ def guides(pose: Pose, bones: Collection[str] | None = None) -> Iterator[Guide]:
         parent = np.degrees([pose.dials[name] for name in joint.parent.learned.dials]) if joint.parent else np.empty(0)
         for each in _shapes(rig, joint, tuple(parent.round().tolist())):
             yield Guide(each.role, transform(frame, each.points), each.dots)
-        both = np.degrees([[pose.dials[name] for name in names], pose.inputs[list(map(rig.dial_index, names))]])
+        both = np.degrees([[pose.dials[name], pose.inputs[rig.dial_index(name)]] for name in names]).T
         now, asked = transform(frame, dome(both))
         if np.abs(both[0] - both[1]).max() > 0.1:
             yield Guide("asked", np.array([now, asked]))

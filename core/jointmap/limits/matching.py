@@ -7,7 +7,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ..arrays import Array, length, unit
-from ..kinematics import Kinematics
+from ..kinematics import Kinematics, without_limits
 from ..rig import Rig
 from ..symbolic.program import needed_nodes
 from .flesh import Flesh
@@ -129,7 +129,8 @@ class Matcher:
 
 
 def _moving(rig: Rig, bones: list[str]) -> Array:
-    """The columns of the dials whose channels reach these bones."""
+    """The columns of the dials that move these bones, and not merely their limits."""
     graph, lineages = rig.graph, {each for name in bones for each in rig.graph.lineage(name)}
-    needed = set(needed_nodes(value for name in lineages for value in graph.basis(name)))
-    return np.array([column for column, name in enumerate(rig.dial_names) if graph.channel(name) in needed], dtype=int)
+    values = [value for name in lineages for value in graph.basis(name)]
+    needed = set(needed_nodes(without_limits(rig, values, rig.dial_names)))
+    return np.flatnonzero([node in needed for node in graph.inputs[: len(rig.dial_names)]])

@@ -32,7 +32,7 @@ def mend(clip: Clip, rig: Rig | PathLike, *, progress: Tell = None, **fitting: A
         parents = degrees_of(mended, rig, joint.parent.learned.dials) if joint.parent else None
         nearest = joint.nearest(source, parents)
         if np.abs(nearest - source).max() > TOLERANCE:
-            path = _Pace(joint, source, parents).kept_by(nearest)
+            path = _Pace(joint, source, parents).kept_by(nearest, (nearest == source).all(axis=1))
             for name, new, old in zip(joint.learned.dials, path.T, source.T, strict=True):
                 mended[name] = np.where(new == old, curves.get(name, np.radians(old)), np.radians(new))
     return mended
@@ -44,18 +44,17 @@ class _Pace:
     def __init__(self, joint: JointLimit, source: Array, parents: Array | None) -> None:
         self.joint = joint
         self._above = joint.parent.chart.points(parents) if joint.parent and parents is not None else None
-        self._parents = parents
         self._allowed = self._steps(source[:-1], source[1:]) + _SLACK
 
     def _steps(self, before: Array, after: Array) -> Array:
         return np.concatenate([self.joint.chart.apart(before, after)[..., None], np.abs(after - before)], axis=-1)
 
-    def kept_by(self, path: Array) -> Array:
-        """Midway between lagging behind a jump and running ahead of it."""
-        lagging = self._followed(path, 1)
-        if (lagging == path).all():
+    def kept_by(self, nearest: Array, valid: Array) -> Array:
+        """Frames that were `valid` change only where the stretch beside them is too short for the way."""
+        path = self._followed(nearest, 1)
+        if (path == nearest).all():
             return path
-        path = self.joint.nearest((lagging + self._followed(path, -1)) / 2, self._parents)
+        path = self._followed(np.where(valid[:, None], nearest, path), -1)
         # A child's limit moves with its parent and may push it. The passes backward make it give way in time.
         for way in (1, -1) * _ROUNDS:
             path = self._followed(path, way)

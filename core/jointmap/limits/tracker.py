@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,8 +23,10 @@ from .matching import Matcher
 _MOST_POINTS, _POINTS_IN_A_SEARCH = 700, 200
 # A point is explained within this many mean radii of the skin. A limb is sought when this share more goes unexplained.
 _NEAR, _LOST = 1.0, 0.025
-_HEADINGS, _TRIALS = 8, 20
-_SECONDS_BETWEEN_SEARCHES = 0.1
+_HEADINGS, _FIRST_FRAMES = 8, 8
+# Random poses of a limb that are looked at, and the best of them that are followed down.
+_TRIALS, _FOLLOWED = 40, 4
+_SECONDS_BETWEEN_SEARCHES = 0.15
 
 
 @dataclass(frozen=True)
@@ -60,19 +63,23 @@ def track(
     if not len(matcher.columns):
         raise JointmapError(f"{rig.source} has no dial that moves a bone")
     clouds = Clouds(points, length(np.ptp(matcher.flesh.at, axis=0)), rate, up, unit)
-    pose = None if start is None else np.atleast_2d(rig.inputs(start))[0, : len(rig.dial_names)]
-    seen, poses, explained, search = [], [], np.zeros(len(clouds.time)), _Search(matcher, random)
+    search = _Search(matcher, random)
+    if start is None:
+        pose = search.first_pose(list(islice((each for each in clouds if len(each) >= LEAST_POINTS), _FIRST_FRAMES)))
+    else:
+        pose = np.atleast_2d(rig.inputs(start))[0, : len(rig.dial_names)]
+    poses: list[Array] = []
+    seen, explained = [], np.zeros(len(clouds.time))
     for frame, cloud in enumerate(clouds):
         Progress(progress)(frame / len(clouds.time))
         if len(cloud) < LEAST_POINTS:
             continue
         cloud = random.permutation(cloud)[:_MOST_POINTS]
         last = pose if poses else None
-        pose = search.first_pose(cloud) if pose is None else pose
         matcher.note_side(pose, cloud)
         ahead = [pose, 2 * pose - poses[-2]] if len(poses) > 1 else [pose]
         pose, explained[frame] = search.best(np.array(ahead), cloud, last)
-        if search.is_due(clouds.time[frame], explained[frame]):
+        if search.is_due(clouds.time[frame], explained[frame], len(cloud)):
             pose, explained[frame] = search.best(np.array([pose, search.limbs(pose, cloud)]), cloud, last)
         seen.append(frame)
         poses.append(pose)
@@ -100,9 +107,9 @@ class _Search:
         poses, _, distances = self._matcher.descend(poses[[costs.argmin()]], cloud, 8, last)
         return poses[0], float(np.mean(distances < _NEAR * self._matcher.unit))
 
-    def is_due(self, time: float, explained: float) -> bool:
+    def is_due(self, time: float, explained: float, points: int) -> bool:
         self._usual = max(explained, 0.98 * self._usual + 0.02 * explained)
-        due = explained < self._usual - _LOST and time >= self._searched + _SECONDS_BETWEEN_SEARCHES
+        due = explained < self._usual - _LOST - 1 / points and time >= self._searched + _SECONDS_BETWEEN_SEARCHES
         self._searched = time if due else self._searched
         return due
 
@@ -110,17 +117,18 @@ class _Search:
         """For each limb in turn, descends from those random poses of it that best explain the points left over."""
         matcher, few = self._matcher, cloud[:_POINTS_IN_A_SEARCH]
         for columns in self._limbs.values():
-            trials = np.tile(pose, (3 * _TRIALS, 1))
-            trials[1:, columns] = self._random.uniform(*self._ranges[:, columns], (len(trials) - 1, len(columns))) * 0.8
+            trials = np.tile(pose, (_TRIALS, 1))
+            lower, upper = self._ranges[:, columns]
+            trials[1:, columns] = self._random.uniform(lower, upper, (len(trials) - 1, len(columns))) * 0.8
             trials = matcher.legal(trials)
             costs = matcher.descend(trials, few, 0, reach=2)[1]
-            poses, costs, _ = matcher.descend(trials[[0, *1 + costs[1:].argsort()[: _TRIALS // 4]]], few, 6, reach=1)
+            poses, costs, _ = matcher.descend(trials[[0, *1 + costs[1:].argsort()[:_FOLLOWED]]], few, 6, reach=1)
             pose = poses[costs.argmin()]
         return pose
 
-    def first_pose(self, cloud: Array) -> Array:
-        """From the default pose, turned to several headings and moved onto the points."""
-        matcher, rig = self._matcher, self._matcher.rig
+    def first_pose(self, clouds: list[Array]) -> Array:
+        """For the first of some frames: from the default pose, turned to several headings and moved onto the points."""
+        matcher, rig, cloud = self._matcher, self._matcher.rig, self._random.permutation(clouds[0])
         poses = np.tile(matcher.defaults, (_HEADINGS, 1))
         moves = matcher.ends(poses[:1])[1][0]
         angles = [each for each in matcher.carriers if rig.definition.dials[each].unit == "degrees"]
@@ -132,10 +140,17 @@ class _Search:
             gaps = np.median(cloud, axis=0) - matcher.ends(poses)[0].mean(axis=1)
             poses[:, shifts] += gaps @ np.linalg.pinv(np.array([by_dial[each][0] for each in shifts]))
         few = cloud[:_POINTS_IN_A_SEARCH]
-        poses, costs, _ = matcher.descend(matcher.descend(poses, few, 10, reach=3)[0], few, 10)
-        # A trunk fits nearly as well back to front, and only the limbs tell.
+        rough, costs, _ = matcher.descend(poses, few, 6, reach=3)
+        matcher.note_side(rough[costs.argmin()], cloud)
+        poses, costs, _ = matcher.descend(matcher.descend(poses, few, 4, reach=3)[0], few, 8, reach=1)
         rivals = [poses[costs.argmin()]]
         if upright:
-            opposite = np.cos(poses[:, upright[0]] - rivals[0][upright[0]]) < 0
-            rivals.append(poses[np.where(opposite, costs, np.inf).argmin()])
-        return self.best(np.array([self.limbs(self.limbs(each, cloud), cloud) for each in rivals]), cloud, None)[0]
+            # A trunk fits nearly as well back to front. Only the limbs tell, and not always in one frame.
+            rivals.append(matcher.defaults.copy())
+            rivals[1][shifts], rivals[1][upright[0]] = rivals[0][shifts], rivals[0][upright[0]] % (2 * np.pi) - np.pi
+        rivals = [self.limbs(self.limbs(each, cloud), cloud) for each in rivals]
+        poses, total = np.array(rivals), np.zeros(len(rivals))
+        for later in clouds:
+            poses, costs, _ = matcher.descend(poses, self._random.permutation(later)[:_MOST_POINTS], 6)
+            total += costs
+        return rivals[total.argmin()]

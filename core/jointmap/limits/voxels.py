@@ -37,9 +37,11 @@ def _offsets(dims: int, radius: float) -> Array:
 
 def _islands(cells: Array) -> Array:
     """A label for each voxel, the same for all that touch, if only at a corner."""
-    touching = np.abs(cells[:, None] - cells).max(axis=-1) <= 1
-    labels = np.arange(len(cells))
-    while ((lowest := np.where(touching, labels, len(cells)).min(axis=1)) != labels).any():
+    codes, labels = _codes(cells), np.arange(len(cells))
+    order, around = codes.argsort(), codes[:, None] + _codes(_offsets(cells.shape[1], 1.8))
+    found = order[np.searchsorted(codes, around, sorter=order) % len(cells)]
+    touching = np.where(codes[found] == around, found, labels[:, None])
+    while ((lowest := labels[touching].min(axis=1)) != labels).any():
         labels = lowest[lowest]
     return labels
 
