@@ -186,7 +186,8 @@ def test_the_drawing_lies_on_the_surface_and_marks_thin_sampling():
     arm = cmu().graph.learned["arm_twist.L"]
     ends = outline(arm)
     assert np.median(np.abs(arm.excess(ends)[0])) < 1
-    assert thin(arm, np.array([[10.0, 10, 0], [20, 160, 0]])).tolist() == [False, True]
+    # Everyone lets an arm hang, and only the dancer raises one high to the side.
+    assert thin(arm, np.array([[10.0, 10, 0], [150, 0, -60]])).tolist() == [False, True]
     pose = cmu().pose(degrees(**{"arm_abduction.L": 70, "arm_twist.L": 170, "lumbar_flexion": 30}))
     drawn = {each.role: each.points for each in guides(pose, {"humerus.L"})}
     assert sum(each.role == "present" for each in guides(pose)) == 8
