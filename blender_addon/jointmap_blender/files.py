@@ -97,6 +97,10 @@ def export(rigs: list[Object], path: Path, start: int | None = None, end: int | 
         if suffix == ".blend":
             save_blend(path)
             return
+        if suffix != ".bvh":
+            from .hands import exportable  # It builds on the sidebar, which builds on this module.
+
+            undo.enter_context(exportable(rigs, frames))
         with written_aside(path) as aside:
             {".glb": _write_glb, ".fbx": _write_fbx, ".bvh": _write_bvh}[suffix](armatures, path, str(aside))
 

@@ -7,7 +7,7 @@ from mathutils import Matrix, Quaternion
 
 import jointmap_blender
 from jointmap import Dials, limits
-from jointmap_blender import attach, files, portable, studio
+from jointmap_blender import attach, files, hands, portable, studio
 from support import characters
 from support.plain_blender import worst_errors
 from support.rigs import one_pose, small_xml
@@ -165,6 +165,43 @@ def test_learned_limits_become_cones_in_the_pose_and_in_a_bake_and_come_back(hum
     assert_posed(obj, far)
 
 
+def test_keyed_effectors_are_solved_and_a_failed_solve_changes_nothing():
+    obj = add_human()
+    bpy.ops.jointmap.add_effectors()
+    hand, bpy.context.scene.frame_end = obj.pose.bones["IK-hand.L"], 6
+    hand.keyframe_insert("location", frame=1)
+    hand.location.y, hand.location.z = hand.location.y - 0.15, hand.location.z + 0.15
+    hand.keyframe_insert("location", frame=6)
+    obj.animation_data.action_influence = 0.5
+    before = driver_paths(obj)
+    with pytest.raises(RuntimeError, match="plain action"):
+        bpy.ops.jointmap.make_portable()
+    assert (portable.is_portable(obj), driver_paths(obj)) == (False, before)
+    obj.animation_data.action_influence, start = 1, world_heads(add_human())["hand.L"]
+    assert "solved to keys on frames 1 to 6" in portable.make_portable(obj)[0]
+    jointmap_blender.unregister()
+    bpy.context.scene.frame_set(6)
+    heads = world_heads(obj)
+    assert np.linalg.norm(heads["hand.L"] - heads["IK-hand.L"]) < 2e-3 < 0.2 < np.linalg.norm(heads["hand.L"] - start)
+
+
+def test_hand_deformation_becomes_shape_keys_here_and_in_an_export(tmp_path):
+    character = characters.makehuman()
+    (skin,) = character.children
+    obj = attach.attach(character)
+    obj.jointmap.set({"fingers_curl.R": 1.4})
+    plain = characters.skin_points(character)
+    hands.add_flesh(obj)
+    live, modifiers = characters.skin_points(character), skin.modifiers.keys()
+    assert portable.make_portable(obj) == ["The hands' deformation is now shape keys."]
+    assert skin.modifiers.keys() == ["Armature"]
+    assert np.abs(characters.skin_points(character) - live).max() < 1e-4 < 2e-3 < np.abs(plain - live).max()
+    portable.make_live(obj)
+    assert skin.modifiers.keys() == modifiers
+    obj.jointmap.bake(tmp_path / "out.glb", 1, 2)
+    assert b"index_2.R flexion" in (tmp_path / "out.glb").read_bytes()
+
+
 def test_a_duplicate_and_an_override_follow_their_own_dials(tmp_path):
     first = add_human()
     bpy.ops.jointmap.make_portable()
@@ -178,7 +215,7 @@ def test_a_duplicate_and_an_override_follow_their_own_dials(tmp_path):
     with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (_, wanted):
         wanted.objects = ["human"]
     bpy.context.scene.collection.objects.link(wanted.objects[0])
-    obj = wanted.objects[0].override_hierarchy_create(bpy.context.scene, bpy.context.view_layer)
+    obj = wanted.objects[0].override_hierarchy_create(bpy.context.scene, bpy.context.view_layer, do_fully_editable=True)
     obj.pose.bones["CTL-knee.R"].rotation_euler.x = -0.4
     at = key_ramp(obj, {"arm_abduction.L": 0}, {"arm_abduction.L": 2})
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))

@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import signal
+import socket
 import threading
 import time
 from pathlib import Path
@@ -114,6 +115,16 @@ def test_only_what_changed_is_made_again(capsys):
     assert made(ending="!") == list("abcde")
     Path("out/.jointmap-made.json").write_text('{"a.up": 3')
     assert made(ending="!") == list("abcde")
+
+
+def test_a_scheduler_that_does_not_answer_is_one_message(monkeypatch):
+    pytest.importorskip("distributed")
+    given(a="a")
+    monkeypatch.setattr("jointmap.workers._CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(JointmapError, match="no Dask scheduler answers"):
+            run(f"in -o out --scheduler tcp://127.0.0.1:{deaf.getsockname()[1]}")
 
 
 def test_a_cluster_finishes_when_a_worker_is_killed_midway(capsys):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import bpy
+import numpy as np
 from bpy.types import Object
 
 from jointmap import JointmapError, Rig
 from jointmap.handle_channels import handles_in_loops
 
 from .. import health, storage
-from ..bake import with_cones
+from ..bake import frame_range, with_cones
 from ..dials import PORTABLE
 from ..handles import handle_name
 from ..live import BAKED
@@ -39,26 +40,61 @@ def _check(obj: Object, rig: Rig) -> None:
             )
 
 
-def make_portable(obj: Object) -> list[str]:
-    """Compiles the rig to drivers, afresh if it has them. Returns a sentence on each thing that had to be converted."""
+def _solve_effectors(obj: Object) -> list[str]:
+    """Pins alone are left: they only act on a drag, and solving would change what plays."""
+    from ..ik import effectors
+    from ..ik.animation import solve_to_keys
+
+    if not effectors.has_effectors(obj):
+        return []
+    bones = effectors.bones_of(obj)
+    if not (effectors.animated(obj, bones) or any(map(effectors.is_led, bones.values()))):
+        return []
+    frames = frame_range(None, None)
+    missed = np.count_nonzero(~solve_to_keys(obj, frames).met.all(axis=1))
+    reach = f", out of reach on {missed} of them" if missed else ""
+    return [f"The animated effectors are solved to keys on frames {frames[0]} to {frames[-1]}{reach}."]
+
+
+def make_portable(obj: Object, solve_ik: bool = True) -> list[str]:
+    """Compiles the rig to drivers, afresh if it has them. Returns a sentence on each thing that drivers cannot do."""
+    # These packages build on the sidebar, and so on nearly all that may ask whether a rig is portable.
+    from .. import hands
+    from ..ik.effectors import has_effectors
+
     stored = storage.rig_of(obj)
     rig, notes = with_cones(stored), []
     _check(obj, rig)
     make_live(obj)
     drivers.add(obj, rig)
-    obj[PORTABLE] = {"format": _FORMAT_VERSION}
-    if rig is not stored:
-        notes.append("Learned limits are replaced by the nearest cones; bake instead to keep them exactly.")
+    obj[PORTABLE] = {"format": _FORMAT_VERSION, "shape_keys": False}
+    try:
+        if rig is not stored:
+            notes.append("Learned limits are replaced by the nearest cones; bake the live rig to keep them exactly.")
+        if hands.to_shape_keys(obj):
+            obj[PORTABLE]["shape_keys"] = True
+            notes.append("The hands' deformation is now shape keys.")
+        notes += _solve_effectors(obj) if solve_ik else []
+    except BaseException:
+        make_live(obj)
+        raise
+    if has_effectors(obj):
+        notes.append("Effectors move the body only where jointmap is installed; elsewhere, use the handles.")
     bpy.context.view_layer.update()
     return notes
 
 
 def make_live(obj: Object) -> None:
-    """Takes the drivers off, so that the add-on poses the rig again. A rig that is not portable is left alone."""
+    """Undoes `make_portable`, but for the keys that it solved. A rig that is not portable is left alone."""
+    from .. import hands
+
     if not is_portable(obj):
         return
     require_local(obj)
+    rig = storage.rig_of(obj)
     if obj[PORTABLE]["format"] > _FORMAT_VERSION:
         raise JointmapError(f"{obj.name!r} was made portable by a newer jointmap; update the add-on")
-    drivers.remove(obj, storage.rig_of(obj))
+    if obj[PORTABLE].get("shape_keys"):
+        hands.to_live(obj)
+    drivers.remove(obj, rig)
     del obj[PORTABLE]

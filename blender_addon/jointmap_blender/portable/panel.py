@@ -1,6 +1,7 @@
 """The portable rig's operators and panel."""
 
 import bpy
+from bpy.props import BoolProperty
 from bpy.types import Context
 
 from ..ui.base import RigAction, RigPanel, active_rig, paragraph
@@ -13,9 +14,15 @@ class JOINTMAP_OT_make_portable(RigAction):
     bl_idname = "jointmap.make_portable"
     bl_label = "Make Portable"
 
+    solve_ik: BoolProperty(
+        name="Solve IK",
+        description="Solve keyed and constrained effectors to keys on the dials, over the scene's frame range",
+        default=True,
+    )
+
     def run(self, context: Context) -> None:
         obj = active_rig(context)
-        notes = make_portable(obj)
+        notes = make_portable(obj, self.solve_ik)
         self.report({"WARNING" if notes else "INFO"}, " ".join([f"{obj.name!r} now poses without jointmap.", *notes]))
 
 
