@@ -40,18 +40,16 @@ def _off_skin(rig: Rig, name: str, at: Array) -> float:
     return max(length(at - bone.head - along * bone.span) - _GIRTHS.get(name, 0.08), 0)
 
 
-def rest_place(found: Calibration, bone: str, path: Array) -> tuple[Array, float]:
-    """Where on a bone at rest a marker with this (frames, 3) path lies, and how far it usually wanders from there."""
+def rest_place(found: Calibration, bone: str, path: Array) -> Array:
+    """Where on a bone at rest a marker with this (frames, 3) path usually lies."""
     seen = ~np.isnan(path[:, 0])
-    local = transform(np.linalg.inv(bone_motions(found.rig, found.dials[seen], [bone])[:, 0]), path[seen])
-    at = np.median(local, axis=0)
-    return at, float(np.percentile(np.linalg.norm(local - at, axis=1), 75))
+    return np.median(transform(np.linalg.inv(bone_motions(found.rig, found.dials[seen], [bone])[:, 0]), path[seen]), axis=0)
 
 
-def site_at(found: Calibration, base: Rig, bone: str, at: Array, spread: float = _LOOSE) -> Site:
+def _site_at(found: Calibration, base: Rig, bone: str, at: Array) -> Site:
     """A place on the subject's rig as a site of the rig that it was scaled from."""
     factors = Shape(base).factors(found.values)[base.skeleton.index(bone)]
-    return Site(bone, base.graph.bones[bone].head + (at - found.rig.graph.bones[bone].head) / factors, spread)
+    return Site(bone, base.graph.bones[bone].head + (at - found.rig.graph.bones[bone].head) / factors, _LOOSE)
 
 
 def assign(found: Calibration, base: Rig, paths: dict[str, Array], given: dict[str, str | None]) -> dict[str, Site]:
@@ -88,7 +86,7 @@ def assign(found: Calibration, base: Rig, paths: dict[str, Array], given: dict[s
             choices = {each: judged(each, path) for each in ([bone] if bone else filter(has_tracked_joint, segments))}
             best = min(choices, key=lambda each: choices[each][0])
             if bone or choices[best][0] < np.inf:
-                sites[name] = site_at(found, base, best, choices[best][1])
+                sites[name] = _site_at(found, base, best, choices[best][1])
     return sites
 
 

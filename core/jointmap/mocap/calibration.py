@@ -43,6 +43,9 @@ class Samples:
     def of(self, names: list[str]) -> Array:
         return self.seen[:, [self.names.index(name) for name in names]]
 
+    def shows(self, name: str) -> bool:
+        return not np.isnan(self.of([name])).all()
+
     def frames(self, which: Array) -> Samples:
         return Samples(self.names, self.seen[which], self.worth[which], self.static[which])
 
@@ -61,12 +64,12 @@ class Calibration:
 
 
 def observed_dials(rig: Rig, bones: tuple[str, ...]) -> list[str]:
-    """Markers show the shoulder girdle only if one is on it. Without one, the arm's rhythm is the best guess."""
+    """Markers show the shoulder girdle if one is on it, or three fix the upper arm. Else the rhythm is the best guess."""
     unseen = {"breath"} | {
         f"{dial}.{side}"
         for side in "LR"
         for dial in ("shoulder_shrug", "shoulder_reach")
-        if not {f"scapula.{side}", f"clavicle.{side}"} & set(bones)
+        if not {f"scapula.{side}", f"clavicle.{side}"} & set(bones) and bones.count(f"humerus.{side}") < 3
     }
     return [name for name in moving_dials(rig, bones) if name not in unseen]
 
@@ -184,5 +187,6 @@ class Calibrator:
         change = np.linalg.solve(system[:, :-1] + np.diag(firmness), system[:, -1] - firmness * now)
         step = follows[..., -1] - follows[..., :-1] @ change
         self.dials[:, model.columns] += step / np.maximum(np.abs(step).max(axis=1, keepdims=True) / 0.4, 1)
+        self.dials = model.in_force(self.dials)
         self.values = np.clip(self.values + change[: len(self.values)], -1.5, 1.5)
         self.offsets += change[len(self.values) :].reshape(-1, 3)

@@ -1,7 +1,7 @@
 """Levenberg-Marquardt on the dials of many frames at once.
 
-The cost, in square metres, is the targets' loss, plus each dial's distance from ease, plus its excess over the limits,
-plus (if the frames are a motion) its speed. Each frame has its own damping, so a hard frame holds no other back.
+The cost, in square metres, is the targets' loss, plus each dial's distance from ease, plus (if the frames are a motion)
+its speed. Each frame has its own damping, so a hard frame holds no other back.
 """
 
 from __future__ import annotations
@@ -25,8 +25,8 @@ _RELUCTANCE = (
     ("(fingers|palm|thumb|index|middle|ring|little)_", 0.001),
     ("", 0.003),
 )
-_LIMIT_STIFFNESS = 3.0
-_LONGEST_STEP = 0.7
+_LIMIT_STIFFNESS = 10.0
+_LONGEST_STEP, _LONGEST_PROBE = 0.7, 0.02
 _LEAST_DAMPING = 1e-6
 
 
@@ -51,7 +51,7 @@ class Ease:
 
 @dataclass
 class State:
-    """By frame: the dials, each point's loss, the cost without limits, and its Gauss-Newton matrix and downhill."""
+    """By frame: the dials, each point's loss, the cost without ties, and its Gauss-Newton matrix and downhill."""
 
     dials: Array
     losses: Array
@@ -69,11 +69,20 @@ class State:
         cost = losses.sum(axis=1) + np.square(away * ease.firmness).sum(axis=1)
         return cls(dials, losses, cost, matrices, downhill - away * ease.firmness**2)
 
-    def with_limits(self, model: Model, stiffness: float = _LIMIT_STIFFNESS) -> tuple[Array, Array]:
-        """The matrices and the downhill with a stiff spring on every dial that is past a limit."""
-        excess, slopes = model.excess(self.dials)
-        pushes = slopes.swapaxes(1, 2) * stiffness**2
-        return self.matrices + pushes @ slopes, self.downhill - (pushes @ excess[..., None])[..., 0]
+    def with_limits(self, model: Model, pull: Array | float = 0.0, beyond: Array | float = 0.0) -> tuple[Array, Array]:
+        """The matrices and the downhill, with any further `pull`, and a stiff spring along each limit that is in the way.
+
+        A limit is in the way if it acts on a probe: the dials moved a little downhill, and by `beyond`. That needs
+        nothing of a limit but its effect, so ranges, cones, dependencies and learned limits are all alike.
+        """
+        downhill, probe = self.downhill + pull, self.dials.copy()
+        ahead = downhill / (np.diagonal(self.matrices, axis1=1, axis2=2) + _LEAST_DAMPING)
+        ahead = ahead / np.maximum(np.abs(ahead).max(axis=1, keepdims=True) / _LONGEST_PROBE, 1) + beyond
+        probe[:, model.columns] += ahead
+        excess, slopes = model.excess(probe)
+        pushes = slopes.swapaxes(1, 2) * _LIMIT_STIFFNESS**2
+        here = excess[..., None] - slopes @ ahead[..., None]
+        return self.matrices + pushes @ slopes, downhill - (pushes @ here)[..., 0]
 
 
 def descend(
@@ -90,31 +99,34 @@ def descend(
     """At most `steps` steps, until none would move a frame's points by more than `enough` metres in all.
 
     `ties` (frames - 1, free) weigh the squared change from frame to frame. The first `held` frames stay as they are.
-    The result may be past a limit by a fraction of a degree; `Model.in_force` removes that.
+    Every step ends inside the limits, so the result is a legal pose however early it is taken.
     """
     ease = ease or Ease.of(model)
-    now = State.at(model, targets, ease, start.copy())
+    now = State.at(model, targets, ease, model.in_force(start))
     dampings, diagonal = np.full(len(start), damping), np.arange(len(model.dials))
+    beyond = np.zeros_like(now.downhill)
     for _ in range(steps):
-        matrices, downhill = now.with_limits(model)
+        pull = 0.0 if ties is None else pull_of(ties, np.diff(ease.away(model, now.dials), axis=0))
+        matrices, downhill = now.with_limits(model, pull, beyond)
         matrices[:, diagonal, diagonal] += dampings[:, None]
         matrices[:held, diagonal, diagonal] += 1e9
-        if ties is None:
-            step = np.linalg.solve(matrices, downhill[..., None])[..., 0]
-        else:
-            step = solve_tied(matrices, ties, downhill + pull_of(ties, np.diff(ease.away(model, now.dials), axis=0)))
+        step = np.linalg.solve(matrices, downhill[..., None])[..., 0] if ties is None else solve_tied(matrices, ties, downhill)
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
         moved = np.einsum("fi,fi->f", step, (now.matrices @ step[..., None])[..., 0])
-        dials = now.dials.copy()
-        dials[:, model.columns] += step
+        asked = now.dials.copy()
+        asked[:, model.columns] += step
+        dials = model.in_force(asked)
         if moved.max() < enough**2:
             now.dials = dials
             break
         tried = State.at(model, targets, ease, dials)
-        # Limits and neighbours may rightly raise a frame's cost. A step is bad only if it does worse than foreseen.
+        # Its neighbours may rightly raise a frame's cost. A step is bad only if it does worse than foreseen.
         foreseen = moved - 2 * np.einsum("fi,fi->f", step, now.downhill)
         bad = tried.cost - now.cost > np.maximum(1.5 * foreseen, 0) + enough**2
         for each in fields(State):
             getattr(tried, each.name)[bad] = getattr(now, each.name)[bad]
+        # The next probe goes where this step ran into a limit, so that the next step knows of it.
+        stopped = (np.abs(asked - dials) > 1e-9).any(axis=1, keepdims=True)
+        beyond = (asked - tried.dials)[:, model.columns] * stopped
         now, dampings = tried, np.where(bad, np.maximum(dampings * 8, 2e-3), np.maximum(dampings / 4, _LEAST_DAMPING))
     return now

@@ -60,7 +60,7 @@ def fit(
 
     `static` is a standing trial with the same markers, and `calibration` says what lengths and offsets come from:
     "both", "static", "motion" or "none". `mapping` corrects names. The parts in `unlimited` (such as `LIMB_PARTS`) are
-    fitted with a limits strength of 0. Markers in `hold_out` are calibrated and measured, but do not pull.
+    fitted with a limits strength of 0. Markers in `hold_out` are placed and measured, but move nothing.
     `up` (such as "Y"), `unit` (in metres) and `actor` replace guesses. `progress` is called with the share that is
     done, and may raise `CancelledError`.
     """
@@ -98,4 +98,4 @@ def solve(subject: Subject, options: Options, doubts: list[str], progress: Progr
     targets = subject.targets.points(subject.targets.weights > 0)
     model = Model(subject.rig, targets.bones, subject.dials, options.unlimited)
     dials = track(model, targets, subject.time, options.smoothing, progress)
-    return Fit(subject, dials, model.in_force(dials), options.unlimited, doubts)
+    return Fit(subject, dials, options.unlimited, doubts)

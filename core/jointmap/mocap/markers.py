@@ -115,16 +115,22 @@ def _calibrate(
     if not refines:
         return calibrator.result()
 
-    if options.calibration == "static":
-        shown = {
-            name: site for name, site in labels.sites.items() if not np.isnan(samples.of([name])[samples.static]).all()
-        }
-        calibrator = Calibrator(rig, shown, samples.frames(samples.static), values)
-    found = _on_toes(calibrator.refine(2, progress.part(0.3, 1)), labels, guesses)
+    used = samples.frames(samples.static) if options.calibration == "static" else samples
+    sites = {name: site for name, site in labels.sites.items() if name not in options.hold_out and used.shows(name)}
+    if len(sites) < 3:
+        raise JointmapError("fewer than three markers are left to calibrate on")
+    if used is not samples or len(sites) < len(labels.sites):
+        calibrator = Calibrator(rig, sites, used, values)
+    found = calibrator.refine(2, progress.part(0.3, 1))
     for name, at, home in zip(found.names, found.at, found.homes, strict=True):
         if length(at - home) > _FAR_FROM_HOME * labels.sites[name].spread:
             guesses.append(f"{name} is placed {length(at - home) * 1000:.0f} mm from where its name suggests")
-    return _with_the_rest(found, labels, samples.frames(~samples.static), guesses)
+    found = _with_more(found, {name: labels.sites[name].bone for name in options.hold_out if name in labels.sites}, used)
+    if lacking := {name: site.bone for name, site in labels.sites.items() if name not in found.names}:
+        guesses.append(f"the static trial lacks {', '.join(lacking)}; they are placed from the motion")
+        motion = samples.frames(~samples.static)
+        found = _with_more(_posed(found, motion), lacking, motion)
+    return _on_toes(found, labels, guesses)
 
 
 def _correct_names(
@@ -181,16 +187,16 @@ def _on_toes(found: Calibration, labels: Labels, guesses: list[str]) -> Calibrat
     return replace(found, bones=tuple(bones))
 
 
-def _with_the_rest(found: Calibration, labels: Labels, motion: Samples, guesses: list[str]) -> Calibration:
-    """Markers that the static trial lacks are placed from the motion, on the rig that the static trial gave."""
-    rest = [name for name in labels.sites if name not in found.names]
-    if not rest:
-        return found
-    guesses.append(f"the static trial lacks {', '.join(rest)}; they are placed from the motion")
+def _posed(found: Calibration, samples: Samples) -> Calibration:
     every = np.ones(len(found.names))
-    targets = Targets(found.bones, found.at, motion.of(found.names), every, every == 0, OUTLIER)
+    targets = Targets(found.bones, found.at, samples.of(found.names), every, every == 0, OUTLIER)
     model = Model(found.rig, found.bones, observed_dials(found.rig, found.bones))
-    found = replace(found, dials=find_poses(model, targets, in_order=False))
-    bones = tuple(labels.sites[name].bone for name in rest)
-    at = [rest_place(found, bone, motion.of([name])[:, 0])[0] for name, bone in zip(rest, bones, strict=True)]
-    return replace(found, names=found.names + rest, bones=found.bones + bones, at=np.vstack([found.at, at]))
+    return replace(found, dials=find_poses(model, targets, in_order=False))
+
+
+def _with_more(found: Calibration, bones: dict[str, str], samples: Samples) -> Calibration:
+    """Puts further markers on their bones where the samples show them, without changing the rig or its poses."""
+    names = [name for name in bones if samples.shows(name)]
+    at = [rest_place(found, bones[name], samples.of([name])[:, 0]) for name in names]
+    more = tuple(bones[name] for name in names)
+    return replace(found, names=found.names + names, bones=found.bones + more, at=np.vstack([found.at, *at]))

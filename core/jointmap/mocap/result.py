@@ -17,8 +17,8 @@ from ..pose import Pose
 from .model import placed
 from .subject import Subject
 
-# Radians. A dial that merely rests on its limit is pushed past it by less than this.
-_PRESSED = 2e-5
+# Radians. A dial that cannot be turned by this much is at a limit.
+_NUDGE = 1e-3
 
 
 class Fit:
@@ -29,7 +29,7 @@ class Fit:
     """
 
     def __init__(
-        self, subject: Subject, asked: Array, in_force: Array, unlimited: Collection[str], warnings: list[str]
+        self, subject: Subject, in_force: Array, unlimited: Collection[str], warnings: list[str]
     ) -> None:
         self.source, self.rig, self.names = subject.source, subject.rig_with_points(), subject.names
         self.measured, self.to_world = subject.targets.seen[:, : len(self.names)], subject.to_world
@@ -40,7 +40,7 @@ class Fit:
         count = len(self.names)
         self.bones, self.at = subject.targets.bones[:count], subject.targets.at[:count]
         self._in_fit = subject.targets.weights[:count] > 0
-        self._in_force, self._pressed = in_force, np.abs(asked - in_force) > _PRESSED
+        self._in_force = in_force
 
     def __repr__(self) -> str:
         return f"<Fit of {self.source}: {self.summary()}>"
@@ -66,11 +66,19 @@ class Fit:
         """Metres: `rms` averaged over the frames, which is the figure that OpenSim's users quote."""
         return float(_mean(self.rms(names), 0))
 
-    @property
+    @cached_property
     def limited(self) -> dict[str, Array]:
-        """For each dial that a limit held back, the frames in which it did."""
-        pressed = zip(self.rig.dial_names, self._pressed.T, strict=True)
-        return {name: np.flatnonzero(frames) for name, frames in pressed if frames.any()}
+        """For each dial that reaches a limit, the frames in which it is at one."""
+        inputs, found = self.rig.inputs(self.dials, self.limits), {}
+        for name in self.observed:
+            column, stopped = self.rig.dial_index(name), np.zeros(len(inputs), bool)
+            for nudge in (-_NUDGE, _NUDGE):
+                inputs[:, column] = self.dials[name] + nudge
+                stopped |= np.abs(self.rig.dials_in_force(inputs)[:, column] - inputs[:, column]) > _NUDGE / 10
+            inputs[:, column] = self.dials[name]
+            if stopped.any():
+                found[name] = np.flatnonzero(stopped)
+        return found
 
     def summary(self) -> str:
         worst = int(np.nanargmax(_mean(self.errors, 0)))

@@ -80,7 +80,7 @@ def retarget(
     )
     ease = Ease(ours, np.array([_ROOT_FIRMNESS] * len(ROOT_MOVES) + [_LEG_FIRMNESS] * len(_LEG_DIALS)))
     found = follow(model, targets, dials.time, ours, 15, 2.0, Progress(progress), ease, enough=5e-4)
-    return Dials(dials.time, dict(zip(target.dial_names, model.in_force(found).T, strict=True)))
+    return Dials(dials.time, dict(zip(target.dial_names, found.T, strict=True)))
 
 
 def _heads(rig: Rig, bones: tuple[str, ...]) -> Array:

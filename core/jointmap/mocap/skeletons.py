@@ -29,9 +29,9 @@ _WEIGHTS = {
     "ulna": (1.0, 0.0),
     "hand": (1.0, 0.05),
     "femur": (0.7, 0.02),
-    "tibia": (1.5, 0.0),
-    "foot": (2.0, 0.12),
-    "toes": (0.3, 0.03),
+    "tibia": (2.0, 0.0),
+    "foot": (2.5, 0.11),
+    "toes": (0.25, 0.03),
     **{f"{finger}_{joint}": (0.0, 0.008) for finger in FINGERS for joint in (1, 2, 3)},
 }
 _STILL = np.radians(1.0)

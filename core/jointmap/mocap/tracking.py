@@ -24,7 +24,7 @@ def interpolated(time: Array, known_time: Array, values: Array) -> Array:
 
 
 def track(model: Model, targets: Targets, time: Array, smoothing: float = 1.0, progress: Progress = SILENT) -> Array:
-    """(frames, dials), not yet through `Model.in_force`. `time` is in seconds."""
+    """(frames, dials), inside the limits. `time` is in seconds."""
     seeds = _seeds(targets, time)
     pieces = np.array_split(seeds, -(-len(seeds) // _SEEDS_AT_ONCE))
     found = []
