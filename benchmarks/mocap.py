@@ -28,6 +28,7 @@ from jointmap import mocap
 from jointmap.mocap.fitting import read_clip, understand
 from jointmap.mocap.model import Model
 from jointmap.mocap.options import Options
+from jointmap.mocap.start import rigid_fit
 from jointmap.mocap.tracking import track
 
 HERE = Path(__file__).resolve().parent
@@ -37,6 +38,7 @@ WALKS = {
     "rajagopal": ("rajagopal/motion_capture_walk.trc", "rajagopal/static_walk_2.trc"),
 }
 PINS = DATA / "trc/shoulder_bonepin/abdbonepin.trc"
+THORAX = ["ij", "centijc7", "centpxt8"]
 FOLDS = 8
 
 
@@ -64,7 +66,9 @@ def clips():
     for path in sorted(each for each in DATA.rglob("*") if each.suffix in (".bvh", ".c3d", ".trc")):
         start = time.process_time()
         fit = mocap.fit(path, mapping=HERE / "bone_pins.txt" if path == PINS else None)
-        line = f"{path.name:44} {len(fit.dials.time):6} {time.process_time() - start:6.1f} {fit.mean_rms() * 1e3:12.1f} "
+        line = (
+            f"{path.name:44} {len(fit.dials.time):6} {time.process_time() - start:6.1f} {fit.mean_rms() * 1e3:12.1f} "
+        )
         for joint in ("ulna", "hand", "tibia", "talus") if path.suffix == ".bvh" else ():
             line += f"{np.nanmean(fit.errors[:, [bone.startswith(joint) for bone in fit.bones]]) * 1e3:7.1f}"
         print(line, flush=True)
@@ -84,7 +88,10 @@ def opensim():
             for fold in range(FOLDS):
                 fit = mocap.fit(motion, hold_out=markers[fold::FOLDS], **options)
                 squares.append(fit.errors[:, np.isin(fit.names, markers[fold::FOLDS])] ** 2)
-            ours, left_out = mocap.fit(motion, **options).mean_rms(), np.sqrt(np.nanmean(np.hstack(squares), axis=1)).mean()
+            ours, left_out = (
+                mocap.fit(motion, **options).mean_rms(),
+                np.sqrt(np.nanmean(np.hstack(squares), axis=1)).mean(),
+            )
             figures = f"{theirs['rms'] * 1e3:8.1f}  {calibration:11} {ours * 1e3:11.1f} {left_out * 1e3:9.1f}"
             print(f"{walk:10} {len(markers):7} {figures}", flush=True)
 
@@ -93,11 +100,21 @@ def shoulder():
     clip, scapula = read_clip(PINS), ["ac", "ts", "ai"]
     start = replace(clip, time=clip.time[:10], positions=clip.positions[:10], warnings=())
     print("bone pins, mean error in mm       calibrated on      ac     ts     ai    RMS")
-    for title, held in (("scapula in the fit", []), ("from arm and thorax", scapula), ("from elbow and thorax", [*scapula, "gu"])):
+    for title, held in (
+        ("scapula in the fit", []),
+        ("from arm and thorax", scapula),
+        ("from elbow and thorax", [*scapula, "gu"]),
+    ):
         for words, calibration in (("first 0.1 s", "static"), ("whole trial", "motion")):
             fit = mocap.fit(clip, static=start, calibration=calibration, mapping=HERE / "bone_pins.txt", hold_out=held)
             means = "".join(f"{np.nanmean(fit.errors[:, fit.names.index(name)]) * 1e3:7.1f}" for name in scapula)
             print(f"{title:33} {words:13} {means} {fit.mean_rms(scapula) * 1e3:6.1f}", flush=True)
+    # What a rig without a shoulder girdle would give.
+    ribs, blade = (clip.positions[:, [clip.names.index(name) for name in names]] for names in (THORAX, scapula))
+    turns, shifts = rigid_fit(ribs[0], ribs, np.ones(len(THORAX)))
+    errors = np.linalg.norm(blade[0] @ turns.swapaxes(1, 2) + shifts[:, None] - blade, axis=2) * clip.unit * 1e3
+    means = "".join(f"{each:7.1f}" for each in errors.mean(axis=0))
+    print(f"{'fixed to the thorax':33} {'first frame':13} {means} {np.sqrt(np.mean(errors**2, axis=1)).mean():6.1f}")
 
 
 def speed():
@@ -115,7 +132,11 @@ def speed():
     for times in (1, 10, 100):
         # There and back again, so that the longer clip has no jump in it.
         frames = np.resize(np.r_[:count, count - 2 : 0 : -1], count * times)
-        targets, moments, seconds = subject.targets.frames(frames), np.arange(len(frames)) * np.diff(subject.time)[0], []
+        targets, moments, seconds = (
+            subject.targets.frames(frames),
+            np.arange(len(frames)) * np.diff(subject.time)[0],
+            [],
+        )
         for _ in range(3 if times < 100 else 1):
             start = time.process_time()
             track(model, targets, moments)

@@ -33,6 +33,7 @@ def read_trc(path: PathLike) -> MarkerClip:
 
     header, header_place = _header(lines[:top], cells, file)
     names = _names(cells(lines[top])[2:], header.get("nummarkers", ""), Place(file, top + 1))
+    width = 2 + 3 * len(names)
     rows: list[Array] = []
     places: list[Place] = []
     for line_number, line in enumerate(lines[top + 1 :], top + 2):
@@ -41,9 +42,11 @@ def read_trc(path: PathLike) -> MarkerClip:
             if len(rows) * len(names) > MOST_SAMPLES:
                 raise places[-1].error(f"frames times markers may be at most {MOST_SAMPLES:,}; split the trial")
             words = line.split(separator) if separator in line else line.split()
+            if len(words) < width == line.count(" ") + 1:
+                words = line.split(" ")  # Each tab has become one space.
             # Blanks at the end may be left off, but only where tabs show which cells are blank and the line is whole.
             may_be_short = separator in line and line_number < len(lines)
-            rows.append(_row([word.strip(' "') for word in words], 2 + 3 * len(names), may_be_short, places[-1]))
+            rows.append(_row([word.strip(' "') for word in words], width, may_be_short, places[-1]))
     if not rows:
         raise Place(file, top + 1).error("no frames follow the marker names")
 

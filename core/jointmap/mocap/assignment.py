@@ -43,7 +43,9 @@ def _off_skin(rig: Rig, name: str, at: Array) -> float:
 def rest_place(found: Calibration, bone: str, path: Array) -> Array:
     """Where on a bone at rest a marker with this (frames, 3) path usually lies."""
     seen = ~np.isnan(path[:, 0])
-    return np.median(transform(np.linalg.inv(bone_motions(found.rig, found.dials[seen], [bone])[:, 0]), path[seen]), axis=0)
+    return np.median(
+        transform(np.linalg.inv(bone_motions(found.rig, found.dials[seen], [bone])[:, 0]), path[seen]), axis=0
+    )
 
 
 def _site_at(found: Calibration, base: Rig, bone: str, at: Array) -> Site:

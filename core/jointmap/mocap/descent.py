@@ -7,6 +7,7 @@ its speed. Each frame has its own damping, so a hard frame holds no other back.
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -28,6 +29,8 @@ _RELUCTANCE = (
 _LIMIT_STIFFNESS = 10.0
 _LONGEST_STEP, _LONGEST_PROBE = 0.7, 0.02
 _LEAST_DAMPING = 1e-6
+# Radians. A dial that bridges a gap moves no point that is seen, and may still have far to go.
+_SMALL_STEP = 0.05
 
 
 def reluctance(dials: list[str]) -> Array:
@@ -44,6 +47,9 @@ class Ease:
     @classmethod
     def of(cls, model: Model) -> Ease:
         return cls(model.rig.default_inputs[: len(model.rig.dial_names)], reluctance(model.dials))
+
+    def frames(self, which: slice | Array) -> Ease:
+        return Ease(*(each[which] if each.ndim == 2 else each for each in (self.dials, self.firmness)))
 
     def away(self, model: Model, dials: Array) -> Array:
         return (dials - self.dials)[:, model.columns]
@@ -94,11 +100,11 @@ def descend(
     ties: Array | None = None,
     damping: float = 1e-4,
     enough: float = 1e-3,
-    held: int = 0,
+    held: Sequence[int] = (),
 ) -> State:
     """At most `steps` steps, until none would move a frame's points by more than `enough` metres in all.
 
-    `ties` (frames - 1, free) weigh the squared change from frame to frame. The first `held` frames stay as they are.
+    `ties` (frames - 1, free) weigh the squared change from frame to frame. The `held` frames stay as they are.
     Every step ends inside the limits, so the result is a legal pose however early it is taken.
     """
     ease = ease or Ease.of(model)
@@ -109,14 +115,18 @@ def descend(
         pull = 0.0 if ties is None else pull_of(ties, np.diff(ease.away(model, now.dials), axis=0))
         matrices, downhill = now.with_limits(model, pull, beyond)
         matrices[:, diagonal, diagonal] += dampings[:, None]
-        matrices[:held, diagonal, diagonal] += 1e9
-        step = np.linalg.solve(matrices, downhill[..., None])[..., 0] if ties is None else solve_tied(matrices, ties, downhill)
+        matrices[list(held)] += 1e9 * np.eye(len(diagonal))
+        step = (
+            np.linalg.solve(matrices, downhill[..., None])[..., 0]
+            if ties is None
+            else solve_tied(matrices, ties, downhill)
+        )
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
         moved = np.einsum("fi,fi->f", step, (now.matrices @ step[..., None])[..., 0])
         asked = now.dials.copy()
         asked[:, model.columns] += step
         dials = model.in_force(asked)
-        if moved.max() < enough**2:
+        if moved.max() < enough**2 and np.abs(step).max() < _SMALL_STEP:
             now.dials = dials
             break
         tried = State.at(model, targets, ease, dials)

@@ -125,7 +125,9 @@ def _calibrate(
     for name, at, home in zip(found.names, found.at, found.homes, strict=True):
         if length(at - home) > _FAR_FROM_HOME * labels.sites[name].spread:
             guesses.append(f"{name} is placed {length(at - home) * 1000:.0f} mm from where its name suggests")
-    found = _with_more(found, {name: labels.sites[name].bone for name in options.hold_out if name in labels.sites}, used)
+    found = _with_more(
+        found, {name: labels.sites[name].bone for name in options.hold_out if name in labels.sites}, used
+    )
     if lacking := {name: site.bone for name, site in labels.sites.items() if name not in found.names}:
         guesses.append(f"the static trial lacks {', '.join(lacking)}; they are placed from the motion")
         motion = samples.frames(~samples.static)

@@ -28,9 +28,7 @@ class Fit:
     and `errors` is their distance: NaN where a marker was hidden or rejected. `limits` goes with `dials` to `Rig.pose`.
     """
 
-    def __init__(
-        self, subject: Subject, in_force: Array, unlimited: Collection[str], warnings: list[str]
-    ) -> None:
+    def __init__(self, subject: Subject, in_force: Array, unlimited: Collection[str], warnings: list[str]) -> None:
         self.source, self.rig, self.names = subject.source, subject.rig_with_points(), subject.names
         self.measured, self.to_world = subject.targets.seen[:, : len(self.names)], subject.to_world
         self.warnings = warnings

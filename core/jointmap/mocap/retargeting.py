@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import Array
 from ..files.dials_csv import Dials
 from ..humanoid.roles import SIDES, sided
 from ..rig import Rig
@@ -18,6 +18,7 @@ from .start import ROOT_MOVES, has_root
 from .tracking import follow
 
 _LEG_DIALS = sided("hip_flexion", "hip_abduction", "hip_twist", "knee_flexion", "ankle_flexion", "ankle_inversion")
+_SOLE = ("heel", "outer_ball", "toe_tip")
 # Leg lengths a second. A point of the sole that is slower than the first is held still; above the second it is free.
 _STILL, _MOVING = 0.06, 0.25
 # Seconds over which a foot goes back to where plain scaling puts it, while it is planted and while it is not.
@@ -26,7 +27,7 @@ _FOOT_WEIGHT, _LEG_FIRMNESS, _ROOT_FIRMNESS = 3.0, 0.03, 0.6
 
 
 def _has_legs(rig: Rig) -> bool:
-    points = [f"{side}.{name}" for side in SIDES for name in ("heel", "toe_tip")]
+    points = [f"{side}.{name}" for side in SIDES for name in _SOLE]
     needed = {*_LEG_DIALS, *points, *sided("femur", "tibia", "talus", "foot", "toes")}
     return has_root(rig) and needed <= {*rig.dial_names, *rig.points, *rig.bone_names}
 
@@ -37,9 +38,10 @@ def _leg_length(rig: Rig) -> float:
 
 
 def _sole(rig: Rig, side: str) -> tuple[tuple[str, ...], Array]:
-    """What a foot pivots on: the heel, the joint of the toes and their tip."""
-    heel, tip = rig.points[f"{side}.heel"], rig.points[f"{side}.toe_tip"]
-    return (heel.bone, f"foot.{side}", tip.bone), np.array([heel.at, rig.graph.bones[f"toes.{side}"].head, tip.at])
+    """What a foot pivots on: the joint of the toes, and points of the sole. All but the last are on one bone."""
+    points = [rig.points[f"{side}.{name}"] for name in _SOLE]
+    at = np.array([rig.graph.bones[f"toes.{side}"].head, *(point.at for point in points)])
+    return (f"foot.{side}", *(point.bone for point in points)), at
 
 
 def retarget(
@@ -79,7 +81,9 @@ def retarget(
         target, targets.bones, [*ROOT_MOVES, *_LEG_DIALS], [part for part in unlimited if part in target.part_names]
     )
     ease = Ease(ours, np.array([_ROOT_FIRMNESS] * len(ROOT_MOVES) + [_LEG_FIRMNESS] * len(_LEG_DIALS)))
-    found = follow(model, targets, dials.time, ours, 15, 2.0, Progress(progress), ease, enough=5e-4)
+    found = follow(
+        model, targets, dials.time, ours, ease, np.full(len(ours), 2.0), Progress(progress), steps=15, enough=5e-4
+    )
     return Dials(dials.time, dict(zip(target.dial_names, found.T, strict=True)))
 
 
@@ -114,13 +118,19 @@ def _foot_targets(
     shift = (gaps * lowness[..., None]).sum(axis=1) / lowness.sum(axis=1, keepdims=True)
 
     free = np.clip((speeds - _STILL) / (_MOVING - _STILL), 0, 1)
-    slips = np.diff(wanted, axis=0) * free[..., None] - np.diff(sole + shift[:, None], axis=0)
-    holds = (1 - free) ** 4 * (_PLANTED_FOR / np.diff(time)[:, None]) ** 2
-    ties = holds.sum(axis=1, keepdims=True) + (_SWINGING_FOR / np.diff(time)[:, None]) ** 2
-    pull = -np.diff((holds[..., None] * slips).sum(axis=1), axis=0, prepend=0, append=0)
-    shift += solve_tied(np.tile(np.eye(3), (len(time), 1, 1)), np.repeat(ties, 3, axis=1), pull)
+    steps, holds = np.diff(wanted, axis=0) * free[..., None], (1 - free) ** 4
+    sole += shift[:, None]
+    sole += _without_slip(sole, steps, holds, time)[:, None]
+    # Then each point by itself, which stops a flat foot from swivelling. The tip is left to the toes' dial.
+    paths = [sole[:, i] + _without_slip(sole[:, [i]], steps[:, [i]], holds[:, [i]], time) for i in range(len(at) - 1)]
+    return bones[:-1], at[:-1], np.stack(paths, axis=1)
 
-    # The tip would also ask for the toes' dial, which is kept. A point beside the foot holds its roll instead.
-    beside = at[:2].mean(axis=0) + np.array([length(at[1] - at[0]) / 3, 0, 0])
-    bones, at = (f"foot.{side}",) * 3, np.array([at[0], at[1], beside])
-    return bones, at, placed(rig, dials, bones, at) + shift[:, None]
+
+def _without_slip(paths: Array, steps: Array, holds: Array, time: Array) -> Array:
+    """The least (frames, 3) shift with which (frames, points, 3) paths take these steps, as far as each is held."""
+    seconds = np.diff(time)[:, None]
+    holds = holds * (_PLANTED_FOR / seconds) ** 2
+    ties = holds.sum(axis=1, keepdims=True) + (_SWINGING_FOR / seconds) ** 2
+    slips = (holds[..., None] * (np.diff(paths, axis=0) - steps)).sum(axis=1)
+    pull = np.diff(slips, axis=0, prepend=0, append=0)
+    return solve_tied(np.tile(np.eye(3), (len(time), 1, 1)), np.repeat(ties, 3, axis=1), pull)

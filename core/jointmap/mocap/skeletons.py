@@ -15,9 +15,9 @@ from ..rig import Rig
 from .mapping import LEAVE_OUT
 from .model import Targets, moving_dials
 from .options import Options
-from .stance import Stance, against_parents, level_feet, middle, stand_up
+from .stance import UPRIGHT, Stance, against_parents, level_feet, middle, stand_up, uprightness
 from .subject import Subject
-from .world import UP_AXES, guess_unit, guess_up
+from .world import UP_AXES, choose_unit, guess_up
 
 _MOST_FRAMES_STUDIED = 400
 # A joint's weight, and the metres of error that a radian in its bone's direction is worth.
@@ -84,11 +84,20 @@ def _match(clip: SkeletonClip, frames: Array, options: Options) -> tuple[Tree, d
         if name not in parents:
             raise JointmapError(f"the mapping names an {unknown('joint', name, parents)}")
     corrections = {role: name for name, role in options.mapping.items() if role != LEAVE_OUT}
-    for heads in (clip.rest_positions, *clip.positions[frames[[0, len(frames) // 2]]]):
+
+    def matched(heads: Array) -> tuple[Tree, dict[str, str]]:
         tree = Tree(parents, dict(zip(clip.names, heads, strict=True)), clip.tips)
-        match = match_humanoid(tree, corrections)
-        match = {role: name for role, name in match.items() if options.mapping.get(name, role) == role}
+        found = match_humanoid(tree, corrections)
+        return tree, {role: name for role, name in found.items() if options.mapping.get(name, role) == role}
+
+    poses = np.concatenate([clip.rest_positions[None], clip.positions[np.union1d(0, frames)]])
+    for pose in (0, 1, len(poses) // 2):
+        tree, match = matched(poses[pose])
         if all(role in match for role in REQUIRED):
+            # Limbs show in any pose, but left, right and the head only in one that stands.
+            upright = uprightness(poses, {role: clip.names.index(name) for role, name in match.items()})
+            if upright[pose] < UPRIGHT and set(REQUIRED) <= set((better := matched(poses[upright.argmax()]))[1]):
+                tree, match = better
             break
     try:
         check_match(match)
@@ -109,7 +118,7 @@ def _to_world(
     pairs = [(f"{a}.{side}", f"{b}.{side}") for side in SIDES for limb in (ARM, LEG) for a, b in (limb[:2], limb[1:])]
     theirs = sum(np.median(np.linalg.norm(positions[:, roles[a]] - positions[:, roles[b]], axis=1)) for a, b in pairs)
     ours = sum(length(np.subtract(human.graph.bones[a].head, human.graph.bones[b].head)) for a, b in pairs)
-    metres, words = (options.unit, None) if options.unit else guess_unit(float(theirs / ours), clip.unit)
+    metres, words = choose_unit(float(theirs / ours), clip.unit, options.unit)
     headward = middle(positions, roles, "humerus") - middle(positions, roles, "foot")
     up = options.up or guess_up(headward, positions[:, list(roles.values())] * metres, clip.up)
     guesses += filter(None, [words, None if options.up else f"{up} is up"])

@@ -11,6 +11,7 @@ from ..files.clips import SkeletonClip
 from ..humanoid.roles import ARM, LEG, SIDES
 
 _DOWN, _FORWARD = np.array([0.0, 0, -1]), np.array([0.0, -1, 0])
+UPRIGHT = 0.8
 
 
 def nearest_rotation(matrices: Array) -> Array:
@@ -130,7 +131,7 @@ def _stands(stance: Stance, roles: Mapping[str, int]) -> bool:
         foot, toes = roles[f"foot.{side}"], roles.get(f"toes.{side}")
         if toes is not None and stance.way(roles[f"tibia.{side}"], foot) @ stance.way(foot, toes) > 0.9:
             return False
-    return bool(uprightness(stance.positions, roles) > 0.8)
+    return bool(uprightness(stance.positions, roles) > UPRIGHT)
 
 
 def _straighten(stance: Stance, limb: list[int], positions: Array, rotations: Array, way: Array, bends: Array) -> None:

@@ -17,7 +17,7 @@ from .cleaning import clean
 from .marker_names import Site
 from .options import Options
 from .start import in_limb, rigid_fit, trunk_weights
-from .world import UP_AXES, guess_unit, guess_up
+from .world import UP_AXES, choose_unit, guess_up
 
 # How many frames of a trial are used for calibration, and how many independent observations they are worth.
 _MOTION, _STATIC = (60, 12.0), (4, 4.0)
@@ -76,11 +76,7 @@ def prepare(
         raise FileError(
             f"{clip.source}: too few known markers are seen together, and apart, to tell the subject's size"
         )
-    metres, words = (options.unit, None) if options.unit else guess_unit(size, clip.unit)
-    if not 0.2 < size * metres < 4:
-        raise FileError(
-            f"{clip.source}: a unit of {metres:g} m makes the subject {size * metres:.3g} times the rig's size"
-        )
+    metres, words = choose_unit(size, clip.unit, options.unit)
     at, weights = np.array([site.at for site in known]), trunk_weights(rig, tuple(site.bone for site in known))
     up = options.up or guess_up(rigid_fit(at, some, weights)[0][:, :, 2], some * metres, clip.up)
     to_world = UP_AXES[up] * metres

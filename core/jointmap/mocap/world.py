@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Array, unit
+from ..errors import JointmapError
 from ..files.clips import UNITS
 
 # Each takes a file's axes to ours by the shortest turn, as Blender's importers do.
@@ -37,8 +38,12 @@ def guess_up(headward: Array, points: Array, usual: str) -> str:
     return max(UP_AXES, key=evidence)
 
 
-def guess_unit(size: float, stated: float | None) -> tuple[float, str | None]:
+def choose_unit(size: float, stated: float | None, given: float | None) -> tuple[float, str | None]:
     """Metres in the unit of a body that is `size` times as large in numbers as the rig, and the guess in words."""
+    if given:
+        if not 0.05 < size * given < 20:
+            raise JointmapError(f"a unit of {given:g} m makes the subject {size * given:.3g} times the rig's size")
+        return given, None
     if stated and 0.3 < size * stated < 2:
         return stated, None
     name, metres = min(_LIKELY_UNITS.items(), key=lambda each: abs(math.log(size * each[1])))
