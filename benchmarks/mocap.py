@@ -6,8 +6,7 @@ environment of its own, unless JOINTMAP_OPENSIM_PYTHON names a Python that has i
 
 import os
 
-for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-    os.environ[_name] = "1"
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1")
 
 import json
 import runpy
@@ -39,7 +38,7 @@ WALKS = {
 }
 PINS = DATA / "trc/shoulder_bonepin/abdbonepin.trc"
 THORAX = ["ij", "centijc7", "centpxt8"]
-FOLDS = 8
+FOLDS = 6
 
 
 @cache
@@ -82,7 +81,7 @@ def opensim():
         markers = [name for name in motion.names if name in theirs["markers"]]
         # As in OpenSim's set-up, markers that only the static trial has still help to scale the model.
         mapping = only(markers, [motion])
-        for calibration in ("static", "both", "motion"):
+        for calibration in ("static", "both"):
             options = {"static": static, "mapping": mapping, "calibration": calibration}
             squares = []
             for fold in range(FOLDS):

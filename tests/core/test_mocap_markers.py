@@ -13,7 +13,8 @@ from jointmap.rigfile.reshape import Stretch, reshape
 from support.data import ROOT, data
 from support.motions import Z_UP, write_trc
 
-SIDED = ["FHD", "BHD", "SHO", "UPA", "ELB", "FRM", "WRA", "WRB", "FIN", "ASI", "PSI", "THI", "KNE", "TIB", "ANK", "HEE", "TOE", "MT5"]
+SIDED = ["FHD", "BHD", "SHO", "UPA", "ELB", "FRM", "WRA", "WRB", "FIN"]
+SIDED += ["ASI", "PSI", "THI", "KNE", "TIB", "ANK", "HEE", "TOE", "MT5"]
 PLUG_IN_GAIT = ["C7", "T10", "CLAV", "STRN", *(side + name for side in "LR" for name in SIDED)]
 # OpenSim 4.6 with equal weights: its static trial, the markers that it does not use, and its mean RMS in metres.
 WALKS = {
@@ -80,8 +81,10 @@ def test_faults_do_not_throw_the_fit(made, damaged):
     errors = np.linalg.norm(np.stack([pose.point(name) for name in names], axis=1) - positions, axis=2)
     assert errors.mean() < 0.003
     assert errors.max() < 0.02
-    for name in ("knee_flexion.L", "hip_flexion.R", "elbow_flexion.L", "thoracic_twist"):
+    for name in ("knee_flexion.L", "hip_flexion.R", "elbow_flexion.L"):
         assert np.degrees(np.std(fit.dials[name] - dials[name])) < 2
+    # Markers show how far the chest is turned, but hardly which region of the spine turns it.
+    assert np.degrees(np.std(fit.dials["lumbar_twist"] + fit.dials["thoracic_twist"] - dials["thoracic_twist"])) < 2
     assert np.degrees(max(np.abs(np.diff(curve, 2)).max() for curve in fit.dials.values())) < 4
 
 

@@ -77,7 +77,7 @@ class _Fitting(Action):
             if state["stop"]:
                 raise CancelledError("cancelled")
 
-        pool = ThreadPoolExecutor(1)
+        pool = ThreadPoolExecutor(1, "jointmap fit")
         self._future: Future[Take] = pool.submit(work, tell)
         pool.shutdown(wait=False)
         self._timer = context.window_manager.event_timer_add(0.1, window=context.window)

@@ -31,7 +31,7 @@ class _Joint:
 
 def read_bvh(path: PathLike) -> SkeletonClip:
     file = str(path)
-    text = read_text(path, MOST_MEGABYTES, legacy_encoding="cp1252")
+    text = read_text(path, MOST_MEGABYTES, legacy_encoding="cp1252").replace("\0", "")
     motion = _MOTION.search(text)
     if not re.search(r"^\s*ROOT\b", text[:10_000], re.I | re.M):
         raise Place(file, 1).error("not a BVH file: it should start with HIERARCHY and a ROOT")

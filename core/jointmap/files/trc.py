@@ -22,7 +22,7 @@ _AXES_ROW = re.compile(r"""[\s",;]*X\d*[\s",;]+Y\d*\b""", re.I)
 
 def read_trc(path: PathLike) -> MarkerClip:
     file = str(path)
-    lines = read_text(path, MOST_MEGABYTES, legacy_encoding="cp1252").split("\n")
+    lines = read_text(path, MOST_MEGABYTES, legacy_encoding="cp1252").replace("\0", "").split("\n")
     top, found = next(((at, m) for at, line in enumerate(lines[:100]) if (m := _NAMES_ROW.match(line))), (0, None))
     if not found:
         raise Place(file, 1).error("not a TRC file: no line starts with 'Frame#' and 'Time'")

@@ -54,10 +54,13 @@ def _site_at(found: Calibration, base: Rig, bone: str, at: Array) -> Site:
     return Site(bone, base.graph.bones[bone].head + (at - found.rig.graph.bones[bone].head) / factors, _LOOSE)
 
 
+def tracked_bones(found: Calibration) -> set[str]:
+    return {name for bone in found.bones for name in found.rig.graph.lineage(bone)}
+
+
 def assign(found: Calibration, base: Rig, paths: dict[str, Array], given: dict[str, str | None]) -> dict[str, Site]:
     """A site for each marker that moves with a segment, or that has its bone `given`."""
-    rig = found.rig
-    tracked = {name for bone in found.bones for name in rig.graph.lineage(bone)}
+    rig, tracked = found.rig, tracked_bones(found)
     segments = [name for name in _GIRTHS if name in rig.bone_names] or list(rig.bone_names)
     bones = list(dict.fromkeys([*segments, *filter(None, given.values())]))
     backs = dict(zip(bones, np.linalg.inv(bone_motions(rig, found.dials, bones)).swapaxes(0, 1), strict=True))

@@ -64,7 +64,7 @@ class Calibration:
 
 
 def observed_dials(rig: Rig, bones: tuple[str, ...]) -> list[str]:
-    """Markers show the shoulder girdle if one is on it, or three fix the upper arm. Else the rhythm is the best guess."""
+    """Markers show the shoulder girdle if one is on it, or three fix the upper arm. Else its rhythm moves it."""
     unseen = {"breath"} | {
         f"{dial}.{side}"
         for side in "LR"
@@ -102,19 +102,25 @@ class Calibrator:
     """Holds the unknowns while they are improved. Building a rig is slow, so between builds the lengths' effect on the
     markers is taken off their seen positions instead."""
 
-    def __init__(self, base: Rig, sites: Mapping[str, Site], samples: Samples, values: Array) -> None:
+    def __init__(
+        self, base: Rig, sites: Mapping[str, Site], samples: Samples, start: Calibration | Array, posed: bool = False
+    ) -> None:
+        """`start` is a shape's values, or an earlier result to go on from: with `posed`, from its poses too."""
         self.shape, self.samples, self.names = Shape(base), samples, list(sites)
-        self.values, self.offsets = values.copy(), np.zeros((len(sites), 3))
+        self.values, self.offsets = start.values if isinstance(start, Calibration) else start, np.zeros((len(sites), 3))
         self.bones = tuple(site.bone for site in sites.values())
         self.spreads = np.array([site.spread for site in sites.values()])
         self.spans = self.shape.spans(self.bones, np.array([site.at for site in sites.values()]))
         self.seen = samples.of(self.names)
         self._free = observed_dials(base, self.bones)
-        self._build()
-        self.dials = find_poses(self.model, self._targets(_SKIN / np.maximum(self.spreads, _SKIN)), in_order=False)
+        self._build(start.rig if isinstance(start, Calibration) else None)
+        if posed and isinstance(start, Calibration):
+            self.dials = start.dials.copy()
+        else:
+            self.dials = find_poses(self.model, self._targets(_SKIN / np.maximum(self.spreads, _SKIN)), in_order=False)
 
-    def _build(self) -> None:
-        self.rig = self.shape.reshaped(self.values) if self.values.any() else self.shape.rig
+    def _build(self, rig: Rig | None = None) -> None:
+        self.rig = rig or (self.shape.reshaped(self.values) if self.values.any() else self.shape.rig)
         self.model, self._built = Model(self.rig, self.bones, self._free), self.shape.factors(self.values)
         self.homes = self.rig.skeleton.rest[0, :3, 3] + (self.spans * self._built).sum(axis=1)
 

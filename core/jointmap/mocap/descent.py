@@ -76,7 +76,7 @@ class State:
         return cls(dials, losses, cost, matrices, downhill - away * ease.firmness**2)
 
     def with_limits(self, model: Model, pull: Array | float = 0.0, beyond: Array | float = 0.0) -> tuple[Array, Array]:
-        """The matrices and the downhill, with any further `pull`, and a stiff spring along each limit that is in the way.
+        """The matrices and the downhill, with any further `pull`, and a stiff spring on each limit in the way.
 
         A limit is in the way if it acts on a probe: the dials moved a little downhill, and by `beyond`. That needs
         nothing of a limit but its effect, so ranges, cones, dependencies and learned limits are all alike.

@@ -12,7 +12,7 @@ from ..errors import JointmapError, unknown
 from ..files.clips import MarkerClip
 from ..humanoid.roles import SIDES
 from ..rig import Rig
-from .assignment import assign, exchanged, misplaced, rest_place
+from .assignment import assign, exchanged, misplaced, rest_place, tracked_bones
 from .calibration import OUTLIER, Calibration, Calibrator, Samples, observed_dials
 from .labelling import Labels, label, of_actor
 from .marker_names import bare
@@ -96,9 +96,10 @@ def _calibrate(
     samples = sample(trials, names)
     calibrator = Calibrator(rig, labels.sites, samples, values)
     progress(0.2)
+    unrefined = calibrator.result()
     if _correct_names(calibrator, labels, trials, names, guesses):
         samples = sample(trials, names)
-        calibrator = Calibrator(rig, labels.sites, samples, values)
+        calibrator = Calibrator(rig, labels.sites, samples, unrefined)
     refines = int(options.calibration != "none")
     for _ in range(_ROUNDS_OF_ASSIGNING if labels.strangers else 0):
         found = calibrator.refine(refines, progress.part(0.3, 0.3))
@@ -108,8 +109,10 @@ def _calibrate(
         guesses += [f"{name} moves with {site.bone}" for name, site in sites.items() if name not in labels.given]
         labels.sites |= sites
         labels.strangers = {name: bone for name, bone in labels.strangers.items() if name not in sites}
-        calibrator = Calibrator(rig, labels.sites, samples, found.values)
-        if not labels.strangers:
+        # Markers on a segment that had none open the way to the segment after it.
+        reaches_further = not {site.bone for site in sites.values()} <= tracked_bones(found)
+        calibrator = Calibrator(rig, labels.sites, samples, found, posed=not reaches_further)
+        if not (labels.strangers and reaches_further):
             break
     labels.left_out |= dict.fromkeys(labels.strangers, "its name is unknown, and it moves with no segment")
     if not refines:
@@ -120,7 +123,7 @@ def _calibrate(
     if len(sites) < 3:
         raise JointmapError("fewer than three markers are left to calibrate on")
     if used is not samples or len(sites) < len(labels.sites):
-        calibrator = Calibrator(rig, sites, used, values)
+        calibrator = Calibrator(rig, sites, used, unrefined)
     found = calibrator.refine(2, progress.part(0.3, 1))
     for name, at, home in zip(found.names, found.at, found.homes, strict=True):
         if length(at - home) > _FAR_FROM_HOME * labels.sites[name].spread:

@@ -12,7 +12,7 @@ from ..arrays import Array, transform
 from ..kinematics import Kinematics
 from ..rig import Rig
 from ..symbolic.derivative import derivatives
-from ..symbolic.program import Program
+from ..symbolic.program import Program, needed_nodes
 
 _FRAMES_AT_ONCE = 2048
 
@@ -72,10 +72,7 @@ def moving_dials(rig: Rig, bones: Collection[str]) -> list[str]:
     """The dials that can move any of the bones."""
     graph = rig.graph
     lineages = dict.fromkeys(each for name in bones for each in graph.lineage(name))
-    slopes = derivatives(
-        [value for name in lineages for value in graph.basis(name)], graph.inputs[: len(rig.dial_names)]
-    )
-    used = set().union(*slopes)
+    used = set(needed_nodes(value for name in lineages for value in graph.basis(name)))
     return [name for name, node in zip(rig.dial_names, graph.inputs, strict=False) if node in used]
 
 

@@ -28,7 +28,7 @@ _STARTS = np.radians(
     ]
 )
 # A limb whose points are this far off on average, in metres, may be in the wrong valley.
-_SUSPECT = 0.02
+_SUSPECT, _SUSPECT_UNCALIBRATED = 0.02, 0.04
 # Square metres that a jump of one radian between frames a tenth of a second apart is worth.
 _JUMP = 1e-3
 _FRAMES_AT_ONCE = 512
@@ -120,9 +120,9 @@ def find_poses(model: Model, targets: Targets, in_order: bool) -> Array:
             ]
             if names and (points := in_limb(rig, targets.bones, f"{bone}.{side}")).any():
                 limbs.append((points, [rig.dial_index(name) for name in names]))
-    suspect = np.zeros(len(dials), bool)
+    suspect, far = np.zeros(len(dials), bool), _SUSPECT if in_order else _SUSPECT_UNCALIBRATED
     for points, columns in limbs:
-        suspect |= losses[:, points].sum(axis=1) > _SUSPECT**2 * np.square(targets.weights[points]).sum()
+        suspect |= losses[:, points].sum(axis=1) > far**2 * np.square(targets.weights[points]).sum()
         if in_order:
             jumps = np.abs(np.diff(dials[:, columns], axis=0)).max(axis=1, initial=0) > 1.2
             suspect |= np.append(jumps, False) | np.append(False, jumps)

@@ -20,7 +20,7 @@ from .start import in_limb, rigid_fit, trunk_weights
 from .world import UP_AXES, choose_unit, guess_up
 
 # How many frames of a trial are used for calibration, and how many independent observations they are worth.
-_MOTION, _STATIC = (60, 12.0), (4, 4.0)
+_MOTION, _STATIC = (48, 12.0), (4, 4.0)
 _FRAMES_STUDIED = 200
 
 
