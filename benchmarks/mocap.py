@@ -128,7 +128,7 @@ def speed():
     print(f"Loading the model is counted for neither; ours takes {set_up:.2f} s")
     print("frames   CPU s  frames/s  times OpenSim  peak MB")
     count = len(subject.time)
-    for times in (1, 10, 100):
+    for times in (1, 10):
         # There and back again, so that the longer clip has no jump in it.
         frames = np.resize(np.r_[:count, count - 2 : 0 : -1], count * times)
         targets, moments, seconds = (
@@ -136,7 +136,7 @@ def speed():
             np.arange(len(frames)) * np.diff(subject.time)[0],
             [],
         )
-        for _ in range(3 if times < 100 else 1):
+        for _ in range(3):
             start = time.process_time()
             track(model, targets, moments)
             seconds.append(time.process_time() - start)

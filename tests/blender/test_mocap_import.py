@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 from jointmap import JointmapError, cli
+from jointmap.mocap import fit
+from jointmap.mocap.take import take
 from jointmap_blender import attach, compat, mocap
 from jointmap_blender.mocap import record
+from jointmap_blender.mocap.keying import put
 from jointmap_blender.mocap.panel import markers_and_places
 from jointmap_blender.scene import editing_bones, select_only
 from support import characters
@@ -19,6 +22,17 @@ from support.scenes import add_human, bone_matrices, snapshot, world_heads
 def steps(tmp_path):
     bpy.context.scene.render.fps = RATE
     return tmp_path / "steps.bvh", write_bvh(tmp_path / "steps.bvh")
+
+
+@pytest.fixture(scope="module")
+def fitted(tmp_path_factory, human):
+    write_bvh(path := tmp_path_factory.mktemp("mocap") / "steps.bvh")
+    return fit(path, human)
+
+
+def play_on(character, fitted):
+    rig = attach.attach(character)
+    put(take(fitted, rig.jointmap.rig, RATE), rig, 1)
 
 
 def paths_of(obj, names):
@@ -56,10 +70,9 @@ def test_import_makes_the_subject_with_few_keys_at_the_scenes_rate(steps, tmp_pa
 
 
 @pytest.mark.parametrize("legs", [0.8, 1.2])
-def test_a_planted_foot_stays_on_a_character_with_other_legs(steps, legs):
+def test_a_planted_foot_stays_on_a_character_with_other_legs(fitted, legs):
     character = characters.stick_figure(legs=legs)
-    attach.attach(character)
-    mocap.fit(steps[0], character)
+    play_on(character, fitted)
     for side, (lifts, lands) in STEPS.items():
         path = paths_of(character, [f"{side}Foot", f"{side}ToeBase"])
         for planted in (path[: lifts + 1], path[lands:]):
@@ -67,7 +80,7 @@ def test_a_planted_foot_stays_on_a_character_with_other_legs(steps, legs):
         assert path[0, 0, 1] - path[-1, 0, 1] == pytest.approx(0.3 * legs, abs=0.02)
 
 
-def test_scale_turn_rolls_and_rest_pose_of_a_character_change_nothing(steps):
+def test_scale_turn_and_rolls_of_a_character_change_nothing(fitted):
     plain, odd = characters.stick_figure(), characters.stick_figure()
     random = np.random.default_rng(0)
     with editing_bones(odd) as bones:
@@ -80,8 +93,7 @@ def test_scale_turn_rolls_and_rest_pose_of_a_character_change_nothing(steps):
     bpy.context.view_layer.update()
     motions = []
     for character in (plain, odd):
-        attach.attach(character)
-        mocap.fit(steps[0], character)
+        play_on(character, fitted)
         bpy.context.scene.frame_set(20)
         world, matrices = np.array(character.matrix_world), bone_matrices(character)
         motions.append(
@@ -91,18 +103,17 @@ def test_scale_turn_rolls_and_rest_pose_of_a_character_change_nothing(steps):
     np.testing.assert_allclose(*motions, atol=2e-3)
 
 
-def test_an_action_fits_as_its_file_does_and_is_left_alone(steps):
+def test_an_action_fits_as_its_file_does_and_is_left_alone(steps, fitted):
     source = imported_bvh(steps[0])
     action, rig = source.animation_data.action, add_human()
     source.animation_data.action = None
     source.hide_viewport = True
-    from_file = mocap.fit_body(rig.jointmap, steps[0])
     assert bpy.ops.jointmap.fit_action(source=source.name, action=action.name) == {"FINISHED"}
     assert source.animation_data.action is None
     assert source.hide_viewport
     report = json.loads(record.of(rig)["report"])
     assert report["source"] == source.name
-    assert report["mean_rms_mm"] == pytest.approx(from_file.mean_rms() * 1000, abs=0.2)
+    assert report["mean_rms_mm"] == pytest.approx(fitted.mean_rms() * 1000, abs=0.2)
 
 
 @pytest.mark.parametrize("suffix", [".fbx", ".glb"])
@@ -115,6 +126,7 @@ def test_fbx_and_gltf_clips_leave_only_the_rig(steps, tmp_path, suffix):
     scene.render.fps = RATE // 2
     mocap.fit(path)
     assert (scene.render.fps, len(scene.objects), len(bpy.data.actions)) == (RATE // 2, 2, 1)
+    assert len(bpy.data.armatures) == 1
     assert (
         np.linalg.norm(paths_of(bpy.context.object, ["hand.L"])[:, 0] - steps[1]["LeftHand"][::2], axis=1).max() < 0.01
     )
@@ -135,6 +147,8 @@ def test_a_failure_leaves_the_scene_as_it_was(steps, tmp_path):
         with pytest.raises(JointmapError, match=message):
             mocap.fit(source, onto)
         assert snapshot() == before
+    with pytest.raises(JointmapError, match="unknown up axis"):
+        mocap.fit_body(rig.jointmap, steps[0], up="W")
 
 
 def test_the_command_writes_a_character_that_plays_the_clip(steps, tmp_path):

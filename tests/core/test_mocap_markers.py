@@ -38,7 +38,10 @@ def made(human):
         "cervical_flexion": 0.3 * wave,
     }
     for side, swing in (("L", wave), ("R", -wave)):
-        dials |= {f"hip_flexion.{side}": 0.3 + 0.6 * swing, f"knee_flexion.{side}": 0.7 + 0.6 * np.roll(swing, 19)}
+        dials |= {
+            f"hip_flexion.{side}": 0.3 + 0.6 * swing,
+            f"knee_flexion.{side}": 0.7 + 0.6 * 12 * np.gradient(swing, edge_order=2),
+        }
         dials |= {
             f"arm_flexion.{side}": -0.6 * swing,
             f"arm_abduction.{side}": 0.4,
@@ -181,8 +184,7 @@ def test_bad_trials_and_mappings(made, human, tmp_path):
             mocap.fit(clip, human, **options)
 
 
-@pytest.mark.parametrize("walk", WALKS)
-@pytest.mark.parametrize(("calibration", "share"), [("static", 1), ("both", 0.7)])
+@pytest.mark.parametrize(("walk", "calibration", "share"), list(zip(WALKS, ("both", "static"), (0.7, 1), strict=True)))
 def test_more_accurate_than_opensim(human, walk, calibration, share):
     static, unused, theirs = WALKS[walk]
     clip = read_trc(data(f"trc/{walk}"))

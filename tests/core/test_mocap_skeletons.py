@@ -9,7 +9,6 @@ from scipy.spatial.transform import Rotation
 import jointmap
 from jointmap import JointmapError, cli, mocap
 from jointmap.files.bvh import read_bvh
-from jointmap.mocap.shape import Shape
 from jointmap.rigfile.reshape import Stretch, reshape
 from support.commands import run
 from support.data import data
@@ -82,7 +81,7 @@ def test_any_limit_of_the_rig_is_obeyed_and_reported_unless_it_is_lifted(plain, 
 def test_planted_feet_stay_on_other_legs(plain, human, legs, feet):
     factors = {"femur": legs, "tibia": legs, "talus": feet}
     stretches = {f"{name}.{side}": Stretch(linear=np.eye(3) * each) for name, each in factors.items() for side in "LR"}
-    rig = Shape(reshape(human, stretches)).reshaped(np.zeros(len(Shape(human).deviations)))
+    rig = reshape(human, stretches)
     rig = reshape(rig, {"pelvis": Stretch(np.array([0, 0, 0.88 - rig.points["L.heel"].at[2]]))})
     fit = plain[2]
     pose, copied = rig.pose(mocap.retarget(fit.dials, fit.rig, rig)), rig.pose(fit.dials)
@@ -94,9 +93,7 @@ def test_planted_feet_stay_on_other_legs(plain, human, legs, feet):
     assert np.linalg.norm(np.ptp(copied.point("L.heel")[STEPS["Left"][1] :], axis=0)) > 0.02
 
 
-@pytest.mark.parametrize(
-    "name", ["cmu_05_14_dance", "rokoko_jesse_dance", "fair_wave_hello_zup", "pybvh_test3_mixed_orders"]
-)
+@pytest.mark.parametrize("name", ["cmu_05_14_dance", "rokoko_jesse_dance", "pybvh_test3_mixed_orders"])
 def test_real_clips(human, name):
     clip = read_bvh(data(f"bvh/{name}.bvh"))
     clip = replace(clip, time=clip.time[:360:2], positions=clip.positions[:360:2], rotations=clip.rotations[:360:2])

@@ -41,7 +41,7 @@ def test_bvh_with_odd_names_mixed_channels_and_every_order(tmp_path, world):
         (lambda text: text[:600], "no MOTION section"),
         (lambda text: text.replace("}\nMOTION", "MOTION"), "'Hips' is never closed"),
         (lambda text: text.replace("Zrotation", "Wrotation", 1), "line 5: unknown channel 'Wrotation'"),
-        (lambda text: text.replace("88.000000", "nan", 1), "'nan' is not a usable number"),
+        (lambda text: text.replace("92.000000", "nan", 1), "'nan' is not a usable number"),
         (lambda text: text.replace("0.03333333", "0"), "Frame Time of 0"),
         (lambda text: "", "not a BVH file"),
     ],

@@ -1,4 +1,3 @@
-import os
 import threading
 from pathlib import Path
 
@@ -6,7 +5,7 @@ import bpy
 
 from jointmap_blender.mocap import record
 
-CLIP = Path(os.environ.get("JOINTMAP_DATA", ""), "c3d/cmu_02_01_walk.c3d")
+CLIP = Path("steps.bvh").resolve()
 
 
 def start_import(window):
@@ -35,15 +34,19 @@ def import_cancel_and_undo(window):
 
     yield from start_import(window)
     yield from window.until(lambda: CLIP.stem in bpy.data.objects, 200)
-    assert "343 frames" in record.of(bpy.data.objects[CLIP.stem])["summary"]
+    assert "60 frames" in record.of(bpy.data.objects[CLIP.stem])["summary"]
     yield from window.send("key", "ctrl+z")
     assert not bpy.data.objects
     yield from window.send("key", "ctrl+shift+z")
 
-    yield from window.open_sidebar()
     yield from window.only_panels("JOINTMAP_PT_mocap", "JOINTMAP_PT_mocap_report")
+    yield from window.open_sidebar()
     bpy.context.scene.frame_set(30)
     obj = bpy.data.objects[CLIP.stem]
     yield from window.look((obj["root_x"], obj["root_y"] + 0.3, 0.9), 3.3, 30)
     yield from window.screenshot("mocap")
     assert {"JOINTMAP_PT_mocap", "JOINTMAP_PT_mocap_report"} <= window.drawn
+    with window.context():
+        assert bpy.ops.jointmap.fit_action("INVOKE_DEFAULT") == {"RUNNING_MODAL"}
+    yield from window.settle()
+    yield from window.send("key", "Escape")

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
+from ..errors import JointmapError
 from ..humanoid.roles import sided
 from ..rig import Rig
 from .descent import Ease, State, descend
@@ -25,6 +26,8 @@ from .start import ROOT_MOVES, find_poses, has_root
 _SKIN, OUTLIER = 0.01, 0.06
 _FLAT_FOOT = 0.15
 _STEPS = 4
+# Memory grows with the square of their number.
+MOST_MARKERS_FITTED = 250
 _POSTURE, _STANDING = ("lumbar_", "thoracic_", "hip_flexion", "shoulder_"), 0.06
 
 
@@ -106,6 +109,10 @@ class Calibrator:
         self, base: Rig, sites: Mapping[str, Site], samples: Samples, start: Calibration | Array, posed: bool = False
     ) -> None:
         """`start` is a shape's values, or an earlier result to go on from: with `posed`, from its poses too."""
+        if len(sites) > MOST_MARKERS_FITTED:
+            raise JointmapError(
+                f"{len(sites)} markers are on the body; a mapping file must leave {MOST_MARKERS_FITTED}"
+            )
         self.shape, self.samples, self.names = Shape(base), samples, list(sites)
         self.values, self.offsets = start.values if isinstance(start, Calibration) else start, np.zeros((len(sites), 3))
         self.bones = tuple(site.bone for site in sites.values())

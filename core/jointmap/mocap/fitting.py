@@ -26,10 +26,12 @@ from .tracking import track
 Clip = SkeletonClip | MarkerClip
 READERS: dict[str, Callable[[PathLike], Clip]] = {".bvh": read_bvh, ".trc": read_trc, ".c3d": read_c3d}
 _CALIBRATING = 0.3
+# Metres of mean RMS. Real clips stay under half of it.
+_POOR = 0.05
 
 
 class ClipWarning(UserWarning):
-    """A file is used although it contradicts itself, as when it holds fewer frames than it states."""
+    """A file is used although it holds other frames than it states, or although it fits poorly."""
 
 
 def read_clip(clip: PathLike | Clip) -> Clip:
@@ -78,10 +80,15 @@ def fit(
     except JointmapError as error:
         kind = UnknownNameError if isinstance(error, UnknownNameError) else FileError
         raise kind(f"{clips[0].source}: {error}") from None
-    doubts = [f"{each.source}: {warning}" for each in clips for warning in each.warnings]
-    for doubt in doubts:
-        warnings.warn(doubt, ClipWarning, stacklevel=2)
-    return solve(subject, options, doubts, whole.part(_CALIBRATING, 1))
+    targets = subject.targets.points(subject.targets.weights > 0)
+    model = Model(subject.rig, targets.bones, subject.dials, unlimited)
+    found = Fit(subject, track(model, targets, subject.time, smoothing, whole.part(_CALIBRATING, 1)), unlimited)
+    found.warnings += [f"{each.source}: {warning}" for each in clips for warning in each.warnings]
+    if found.mean_rms() > _POOR:
+        found.warnings.append(f"{found.source}: a poor fit, {found.mean_rms() * 1000:.0f} mm off; check the guesses")
+    for warning in found.warnings:
+        warnings.warn(warning, ClipWarning, stacklevel=2)
+    return found
 
 
 def understand(clips: list[Clip], rig: Rig, options: Options, progress: Progress = SILENT) -> Subject:
@@ -92,10 +99,3 @@ def understand(clips: list[Clip], rig: Rig, options: Options, progress: Progress
     if isinstance(clip, SkeletonClip):
         return skeleton_subject(clip, rig, options)
     return marker_subject(clip, static, rig, options, progress)
-
-
-def solve(subject: Subject, options: Options, doubts: list[str], progress: Progress = SILENT) -> Fit:
-    targets = subject.targets.points(subject.targets.weights > 0)
-    model = Model(subject.rig, targets.bones, subject.dials, options.unlimited)
-    dials = track(model, targets, subject.time, options.smoothing, progress)
-    return Fit(subject, dials, options.unlimited, doubts)

@@ -28,10 +28,10 @@ class Fit:
     and `errors` is their distance: NaN where a marker was hidden or rejected. `limits` goes with `dials` to `Rig.pose`.
     """
 
-    def __init__(self, subject: Subject, in_force: Array, unlimited: Collection[str], warnings: list[str]) -> None:
+    def __init__(self, subject: Subject, in_force: Array, unlimited: Collection[str]) -> None:
         self.source, self.rig, self.names = subject.source, subject.rig_with_points(), subject.names
         self.measured, self.to_world = subject.targets.seen[:, : len(self.names)], subject.to_world
-        self.warnings = warnings
+        self.warnings: list[str] = []
         self.guesses, self.left_out, self.observed = subject.guesses, subject.left_out, tuple(subject.dials)
         self.dials = Dials(subject.time, dict(zip(self.rig.dial_names, in_force.T, strict=True)))
         self.limits = dict.fromkeys(unlimited, 0.0)

@@ -40,6 +40,8 @@ def guess_up(headward: Array, points: Array, usual: str) -> str:
 
 def choose_unit(size: float, stated: float | None, given: float | None) -> tuple[float, str | None]:
     """Metres in the unit of a body that is `size` times as large in numbers as the rig, and the guess in words."""
+    if not size > 1e-9:
+        raise JointmapError("its joints are all in one place")
     if given:
         if not 0.05 < size * given < 20:
             raise JointmapError(f"a unit of {given:g} m makes the subject {size * given:.3g} times the rig's size")
