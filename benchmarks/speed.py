@@ -62,7 +62,7 @@ def key_handles(obj):
     return obj
 
 
-def frame_times(builders, frames=10, rounds=40):
+def frame_times(builders, frames=6, rounds=20):
     """Each builder fills a scene of its own. By name: seconds for a frame."""
     empty_scene()
     scenes = {}

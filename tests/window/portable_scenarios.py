@@ -24,6 +24,7 @@ def play_convert_and_turn_a_handle(window):
     assert portable.is_portable(obj)
     assert "JOINTMAP_PT_portable" in window.drawn
 
+    yield from window.only_panels()
     jointmap_blender.unregister()
     yield from window.move(300, 400)
     yield from window.send("key", "ctrl+Tab")
