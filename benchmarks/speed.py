@@ -1,7 +1,7 @@
 """Playback, baking and the core's batch path, each beside its peer in the same run.
 
 What is compared takes turns, and the best round of each counts, so that a busy machine slows both alike.
-Arguments choose among: playback, skin, accuracy, bake, core.
+Arguments choose among: playback, crowd, skin, accuracy, bake, core.
 """
 
 import contextlib
@@ -89,10 +89,15 @@ def rigify_with_one_curve():
     keys.fill(compat.fcurve_maker(armature)('pose.bones["torso"].location', 0, "torso"), KEYS, np.sin(KEYS) / 10)
 
 
-def crowd_baked(count):
-    """What a crowd costs Blender with no handler at work."""
-    for obj in [key_dials(add_human(), seed) for seed in range(count)]:
-        obj.jointmap.bake(start=1, end=30)
+def twenty(keyed):
+    first = add_human()
+    crowd = [first, *(first.copy() for _ in range(19))]
+    for seed, obj in enumerate(crowd):
+        if seed:
+            obj.data = first.data.copy()
+            bpy.context.scene.collection.objects.link(obj)
+        if keyed:
+            key_dials(obj, seed)
 
 
 def playback():
@@ -104,10 +109,6 @@ def playback():
             "live, every dial keyed": lambda: key_dials(add_human()),
             "live, every handle keyed": lambda: key_handles(add_human()),
             "portable, every dial keyed": lambda: portable.make_portable(key_dials(add_human())),
-            "twenty live": lambda: [key_dials(add_human(), seed) for seed in range(20)],
-            "one baked": lambda: crowd_baked(1),
-            "twenty baked": lambda: crowd_baked(20),
-            "twenty idle": lambda: [add_human() for _ in range(20)],
         }
     )
     full, basic, least, live, _, compiled = list(times.values())[:6]
@@ -116,9 +117,13 @@ def playback():
     show("live, every dial keyed", live, basic / live, "times as fast as the basic human")
     for name, seconds in (("live, every dial keyed", live), ("portable, every dial keyed", compiled)):
         show(name, seconds, least / seconds, "times as fast as the full human with one control keyed")
-    show("twenty baked", times["twenty baked"], times["twenty baked"] / times["one baked"], "times one baked rig")
-    for name in ("twenty live", "twenty idle"):
-        show(name, times[name], times[name] / live, "times one live rig")
+
+
+def crowd():
+    builders = {"one": lambda: key_dials(add_human()), "twenty keyed": partial(twenty, True)}
+    times = frame_times(builders | {"twenty idle": partial(twenty, False)}, rounds=10)
+    for name in list(times)[1:]:
+        show(name, times[name], times[name] / times["one"], "times one keyed rig")
 
 
 def dense_character():
@@ -149,7 +154,7 @@ def skin():
 def bake():
     times = {"nla.bake": [], "bake": []}
     options = {"only_selected": False, "visual_keying": True, "use_current_action": False, "bake_types": {"POSE"}}
-    for name in ("nla.bake", "bake", "bake", "bake") * 2:
+    for name in ("nla.bake", "bake", "bake", "bake", "bake"):
         empty_scene()
         select_only([obj := key_dials(add_human())])
         works = {"nla.bake": partial(bpy.ops.nla.bake, frame_start=1, frame_end=200, **options)}
@@ -186,7 +191,7 @@ def core():
         if count < 100_000:
             local = np.random.default_rng(0).uniform(-0.5, 0.5, (len(rig.bone_names), count, 4, 4))
             works["chain"] = partial(chained, local, rig.skeleton.parents)
-        times = best_of(works, 8 if "chain" in works else 2)
+        times = best_of(works, 6 if "chain" in works else 2)
         per_frame[count] = times["pose"] / count
         if "chain" in works:
             show(f"rig.pose, {count:,} frames", times["pose"], times["pose"] / times["chain"], "times bare chaining")
@@ -200,7 +205,7 @@ def core():
 if __name__ == "__main__":
     jointmap_blender.register()
     print(f"{'ms, and ratios, by':44}{'processor':>9} {'clock':>9}  {'proc.':>7} {'clock':>7}")
-    for part in (playback, skin, accuracy, bake, core):
+    for part in (playback, crowd, skin, accuracy, bake, core):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
     sys.stdout.flush()
