@@ -82,6 +82,14 @@ def test_a_grasp_is_legal_dials_that_touch(human, bones):
         assert gaps[np.isin(bones.owners, [human.skeleton.index(f"{finger}_{n}.L") for n in (1, 2, 3)])].min() < 2e-3
 
 
+def test_a_sheet_with_no_inside_is_pinched_from_both_sides(human, bones):
+    corners = np.array([[x, y, 1.1] for x in (0.22, 0.37) for y in (-0.47, -0.32)])
+    pose = human.pose(grasp(bones, human.pose(), Surface(corners, [[0, 1, 2], [1, 3, 2]]), grip="pinch").dials)
+    heights = [pose.point(f"L.{finger}_tip")[2] - 1.1 for finger in ("thumb", "index")]
+    assert heights[0] * heights[1] < 0
+    assert np.abs(heights).max() < 0.01
+
+
 def test_what_cannot_be_grasped_gets_its_reason(human, bones):
     with pytest.raises(GraspError, match=r"the box is out of reach: it is 1\.\d\d m"):
         grasp(bones, human.pose(), box((0.2, -1.5, 1.3), 0.03))

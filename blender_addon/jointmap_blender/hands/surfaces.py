@@ -19,7 +19,8 @@ from jointmap.hands.skin import Skin, joined
 from jointmap.hands.surface import Surface
 
 from .. import attach, storage
-from ..scene import read_array, read_matrices
+from ..scene import armature_modifiers, read_array, read_matrices
+from ..skeleton_object import skeleton_of
 from . import flesh, nodes
 from .reading import deformer_of, flesh_skins, known_roles, read_skin, to_armature, triangles_of
 
@@ -87,6 +88,9 @@ def hand_skin(rig_object: Object, side: str) -> RiggedSkin:
     radius = max([length(wrist - elbow), *(1.5 * length(end - wrist) for end in ends)])
     read = [(obj, *read_skin(obj, armature, [(wrist, radius)])) for obj in flesh_skins(armature)]
     read = [each for each in read if len(each[1])]
+    if not read and (skeleton := skeleton_of(armature)) and armature_modifiers(skeleton, armature):
+        # The same shape as `bare_bones`, but already made.
+        read = [(skeleton, *read_skin(skeleton, armature, [(wrist, radius)]))]
     return _on_rig(rig_object, armature, read) if read else bare_bones(rig, f"ulna.{side}")
 
 

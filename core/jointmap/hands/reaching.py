@@ -109,7 +109,7 @@ def _lined_up(rotations: Array, surface: Surface) -> tuple[Array, Array]:
     """
     axes = surface.box[0][:3, :3].T
     facing = surface.areas @ (surface.normals @ axes.T) ** 2
-    lengthwise = _turned(rotations, 0, axes[facing < 1.3 * facing.min()])
+    lengthwise = _turned(rotations, 0, axes[facing <= 1.3 * facing.min() + 1e-3 * facing.max()])
     flat = facing.max() > 2.5 * np.median(facing)
     squarely = _turned(lengthwise, 1, axes[[facing.argmax()]] if flat else axes)
     tried = np.array([rotations, squarely, _turned(rotations, 1, axes[[facing.argmax()]]) if flat else lengthwise])
