@@ -136,7 +136,7 @@ def bend(armature, hand, degrees):
 
 
 FIST = {f"{finger}_{n}": angle for finger in FINGERS[1:] for n, angle in ((1, 75), (2, 90), (3, 50))}
-FIST |= {"thumb_1": (18, -14, 0), "thumb_2": 40, "thumb_3": 50}
+FIST |= {"thumb_1": (12, 0, 0), "thumb_2": 35, "thumb_3": 45}
 
 
 def hand_volume(armature, hand, skin):

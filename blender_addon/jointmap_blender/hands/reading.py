@@ -37,8 +37,11 @@ def deformer_of(obj: Object | None) -> Object:
 def triangles_of(mesh: Any) -> Array:
     mesh.calc_loop_triangles()
     triangles = np.empty((len(mesh.loop_triangles), 3), dtype=np.int32)
-    mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
-    return triangles
+    corners = np.empty(len(mesh.loops), dtype=np.int32)
+    # Blender copies these two whole, but would work out the triangles' own vertices one by one.
+    mesh.loop_triangles.foreach_get("loops", triangles.ravel())
+    mesh.loops.foreach_get("vertex_index", corners)
+    return corners[triangles]
 
 
 def to_armature(obj: Object, armature: Object) -> Array:

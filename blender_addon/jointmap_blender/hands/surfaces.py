@@ -17,6 +17,7 @@ from jointmap.hands.correctives import Correctives
 from jointmap.hands.rigged import RiggedSkin, bare_bones
 from jointmap.hands.skin import Skin, joined
 from jointmap.hands.surface import Surface
+from jointmap.humanoid.roles import FINGERS
 
 from .. import attach, storage
 from ..scene import armature_modifiers, read_array, read_matrices
@@ -80,11 +81,8 @@ def hand_skin(rig_object: Object, side: str) -> RiggedSkin:
     if lost := [roles[role] for role in (f"hand.{side}", f"ulna.{side}") if roles[role] not in bones]:
         raise JointmapError(f"the bone {lost[0]!r} of {armature.name!r} was deleted or renamed")
     wrist, elbow = (np.array(bones[roles[f"{role}.{side}"]].head_local) for role in ("hand", "ulna"))
-    ends = [
-        np.array(bones[name].head_local)
-        for role, name in roles.items()
-        if role.endswith(f"_3.{side}") and name in bones
-    ]
+    tips = [f"{finger}_3.{side}" for finger in FINGERS]
+    ends = [np.array(bones[name].head_local) for role, name in roles.items() if role in tips and name in bones]
     radius = max([length(wrist - elbow), *(1.5 * length(end - wrist) for end in ends)])
     read = [(obj, *read_skin(obj, armature, [(wrist, radius)])) for obj in flesh_skins(armature)]
     read = [each for each in read if len(each[1])]
