@@ -22,7 +22,7 @@ from .checking import joints_of
 from .joint import JointLimit
 
 # Sampling is thin where the nearest samples add up to less than this many seconds.
-THIN_SECONDS = 1.0
+THIN_SECONDS = 0.3
 _SLICES, _GRID = 11, 40
 
 
@@ -103,7 +103,7 @@ def thin(joint: JointLimit, dials: Array) -> Array:
         return np.zeros(len(dials), dtype=bool)
     seen = np.array(joint.learned.seen)
     distances = np.linalg.norm(joint.chart.points(dials)[:, None] - seen[:, :-1], axis=-1)
-    return (distances <= distances.min(axis=1, keepdims=True) + 0.5 / joint.scale) @ seen[:, -1] < THIN_SECONDS
+    return (distances <= distances.min(axis=1, keepdims=True) + 0.25 / joint.scale) @ seen[:, -1] < THIN_SECONDS
 
 
 @lru_cache(maxsize=64)
