@@ -30,11 +30,12 @@ from support.characters import makehuman  # noqa: E402
 
 # As in the paper, 100 frames at about 14 a second.
 CLIPS, FRAMES, EVERY = ("143_35", "02_07_swordplay_asf", "02_10_wash_self_asf", "131_03_max"), 100, 8
-POINTS, DEPTH_NOISE, SIDE_NOISE, STRAYS = 600, 0.02, 0.005, 0.03
+# Points a frame, and metres of noise in depth. Sideways there is a quarter as much.
+GOOD, POOR, STRAYS = (600, 0.02), (150, 0.04), 0.03
 JOINTS = [f"{bone}.{side}" for bone in ("ulna", "hand", "tibia", "talus") for side in "LR"]
 
 
-def clouds_of(body, character, curves, random):
+def clouds_of(body, character, curves, count, noise, random):
     """What a depth camera in front of the body sees in each frame."""
     heading = np.angle(np.exp(1j * curves["root_turn"]).mean())
     view = np.array([-np.sin(heading), np.cos(heading), 0])
@@ -43,11 +44,11 @@ def clouds_of(body, character, curves, random):
         body.jointmap.set({name: values[frame] for name, values in curves.items()})
         tree = BVHTree.FromObject(skins_of(character)[0], bpy.context.evaluated_depsgraph_get())
         middle = body.jointmap.pose.matrix("pelvis")[:3, 3]
-        starts = middle - 3 * view + random.uniform(-1.2, 1.2, (30 * POINTS, 2)) @ across
+        starts = middle - 3 * view + random.uniform(-1.2, 1.2, (20 * count, 2)) @ across
         hits = [tree.ray_cast(start, view.tolist())[0] for start in starts.tolist()]
-        cloud = np.array([hit for hit in hits if hit is not None][:POINTS])
-        cloud += random.normal(0, DEPTH_NOISE, (len(cloud), 1)) * view + random.normal(0, SIDE_NOISE, cloud.shape)
-        clouds.append(np.vstack([cloud, middle + random.uniform(-0.8, 0.8, (int(STRAYS * POINTS), 3))]))
+        cloud = np.array([hit for hit in hits if hit is not None][:count])
+        cloud += random.normal(0, noise, (len(cloud), 1)) * view + random.normal(0, noise / 4, cloud.shape)
+        clouds.append(np.vstack([cloud, middle + random.uniform(-0.8, 0.8, (int(STRAYS * count), 3))]))
     return clouds, heading
 
 
@@ -72,17 +73,19 @@ def faults(found, truth):
     return np.any(backward, axis=0).sum(), np.any(flipped, axis=0).sum()
 
 
-def experiment(clips, names=CLIPS):
+def experiment(clips, quality):
+    empty_scene()
     character = makehuman()
     body = attach.attach(character)
     rig, shots = storage.rig_of(body), []
+    print(f"\n{quality[0]} points with {quality[1] * 1000:.0f} mm of noise")
     print("clip                  limits    error mm  impossible    backward     flipped  ms a frame")
-    for name in names:
+    for name in CLIPS:
         others = [clip for other, clip in clips.items() if _cmu.subject(other) != _cmu.subject(name)]
         frames = slice(EVERY, EVERY * (FRAMES + 1), EVERY)
         asked = {dial: values[frames] for dial, values in clips[name].items()}
         truth = Dials(clips[name].time[frames], rig.pose(asked).dials)
-        clouds, heading = clouds_of(body, character, truth, np.random.default_rng(0))
+        clouds, heading = clouds_of(body, character, truth, *quality, np.random.default_rng(0))
         learned = limits.learn(others, rig)
         ways = {"none": (rig, mocap.LIMB_PARTS), "boxes": (boxed(rig, others, learned.graph.learned), ())}
         poses, errors = [], []
@@ -116,7 +119,7 @@ def picture(rig, shots):
             figure.rotation_euler.z = turn = np.radians(-55) - heading
             middle = np.exp(1j * turn) * (poses[0]["root_x"] + 1j * poses[0]["root_y"])
             figure.location = (1.3 * column - middle.real, -middle.imag, -2.0 * row - poses[0]["root_z"])
-            _dots(cloud[:POINTS]).parent = figure
+            _dots(cloud[: POOR[0]]).parent = figure
     for column, words in enumerate(("truth", "no limits", "boxes", "learned limits")):
         label = bpy.data.objects.new(words, bpy.data.curves.new(words, "FONT"))
         label.data.body, label.data.size, label.data.align_x = words, 0.15, "CENTER"
@@ -128,7 +131,7 @@ def picture(rig, shots):
 
 
 def _dots(points):
-    corners = np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]) * 0.005
+    corners = np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]) * 0.009
     faces = np.arange(len(points))[:, None, None] * 4 + [(0, 1, 2), (0, 3, 1), (0, 2, 3), (1, 3, 2)]
     mesh = bpy.data.meshes.new("points")
     mesh.from_pydata((points[:, None] + corners).reshape(-1, 3).tolist(), [], faces.reshape(-1, 3).tolist())
@@ -139,8 +142,9 @@ def _dots(points):
 
 if __name__ == "__main__":
     jointmap_blender.register()
-    empty_scene()
-    figure_rig, chosen = experiment(_cmu.fitted()[0])
+    fitted = _cmu.fitted()[0]
+    experiment(fitted, GOOD)
+    figure_rig, chosen = experiment(fitted, POOR)
     picture(figure_rig, chosen[:2])
     sys.stdout.flush()
     os._exit(0)

@@ -16,7 +16,6 @@ from .symbolic.expression import Recording, Scalar, clamp, magnitude
 from .symbolic.geometry import Motion, Vector
 
 if TYPE_CHECKING:
-    from .limits.joint import JointLimit
     from .limits.step import LearnedStep
 
 _Result = TypeVar("_Result")
@@ -36,8 +35,8 @@ class Graph:
         self.bones = _parents_first(definition.bones)
         self.ellipsoids = {each.name: each for each in definition.ellipsoids}
         self.joints = {joint.bone: joint for joint in definition.joints}
-        self._step = _learned_step(definition)
-        self.learned: dict[str, JointLimit] = self._step.of_dial if self._step else {}
+        self._steps = {name: step for step in _learned_steps(definition) for name in step.dials}
+        self.learned = {name: step.of_dial[name] for name, step in self._steps.items()}
         self.cones = {name: cone for cone in definition.cones for name in cone.limited if name not in self.learned}
         self.dependencies: dict[str, list[Dependency]] = defaultdict(list)
         for dependency in definition.dependencies:
@@ -97,10 +96,10 @@ class Graph:
         return stages
 
     def _source(self, name: str) -> Scalar:
-        if self._step and name in self.learned:
-            names = self._step.dials
+        if step := self._steps.get(name):
+            names = step.dials
             arguments = [*(self._dials[each][1] for each in names), *(self._strengths[each] for each in names)]
-            return self._step.function.result(names.index(name), arguments)
+            return step.function.result(names.index(name), arguments)
         if name in self._dials:
             dial = self._dials[name][0]
             return clamp(self._asked(name), dial.min, dial.max)
@@ -170,12 +169,12 @@ class Graph:
         return [*motion.shift.along(axes), motion.rotation.w, *motion.rotation.v.along(axes)]
 
 
-def _learned_step(definition: Definition) -> LearnedStep | None:
+def _learned_steps(definition: Definition) -> list[LearnedStep]:
     if not definition.learned:
-        return None
-    from .limits.step import LearnedStep  # Its package learns and checks rigs, so it imports this module.
+        return []
+    from .limits.step import steps_of  # Its package learns and checks rigs, so it imports this module.
 
-    return LearnedStep(definition)
+    return steps_of(definition)
 
 
 def _parents_first(bones: tuple[Bone, ...]) -> dict[str, Bone]:

@@ -155,8 +155,8 @@ def load(rig: PathLike) -> Rig:
     shipped, limits = shipped_rigs(), shipped_limits()
     if isinstance(rig, str) and rig in shipped:
         return Rig(read_text(shipped[rig], _MOST_MEGABYTES), shipped[rig].name)
-    if isinstance(rig, str) and rig in limits:
-        return _with_limits(limits[rig])
+    if str(rig) in limits and (isinstance(rig, str) or not Path(rig).exists()):
+        return _with_limits(limits[str(rig)])
     if not Path(rig).suffix and not Path(rig).exists():
         raise FileError(f"no such file, and an {unknown('shipped rig', str(rig), [*shipped, *limits])}")
     return Rig(read_text(rig, _MOST_MEGABYTES), str(rig))

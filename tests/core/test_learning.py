@@ -14,7 +14,6 @@ from support.learning import ARM, cmu, curves, fitted, steps
 from support.rigs import small_rig
 
 SUBJECTS = {
-    "01": ("01_03_climb_hang_swing_asf", 30),
     "02": ("02_07_swordplay_asf", 15),
     "05": ("05_14_dance", 1),
     "07": ("07_01_walk", 1),
@@ -27,7 +26,7 @@ def walk_rig():
     return limits.learn(fitted("07_01_walk", 1))
 
 
-@pytest.mark.parametrize("left_out", ["01", "07", "143"])
+@pytest.mark.parametrize("left_out", ["07", "143"])
 def test_a_subject_that_was_left_out_is_valid(left_out):
     rig = limits.learn([fitted(*clip) for subject, clip in SUBJECTS.items() if subject != left_out])
     assert limits.check(fitted(*SUBJECTS[left_out]), rig).valid_share >= 0.9

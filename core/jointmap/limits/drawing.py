@@ -114,7 +114,9 @@ def _shapes(rig: Rig, joint: JointLimit, parent: tuple[float, ...]) -> list[Guid
     if joint.learned.seen:
         samples = joint.chart.dials(np.array(joint.learned.seen)[:, :-1])
         sparse = thin(joint, samples)
-        guides += [Guide("sample", dome(samples[~sparse]), True), Guide("thin sample", dome(samples[sparse]), True)]
+        # Those of a single angle would hide its arc.
+        dots = dome.bone.head + (dome(samples) - dome.bone.head) * (0.9 if samples.shape[1] == 1 else 1)
+        guides += [Guide("sample", dots[~sparse], dots=True), Guide("thin sample", dots[sparse], dots=True)]
     return guides
 
 

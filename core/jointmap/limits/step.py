@@ -1,4 +1,4 @@
-"""All of a rig's learned limits as one function of its inputs, which the graph holds as an opaque operation."""
+"""A limb's learned limits as one function of the rig's inputs, which the graph holds as an opaque operation."""
 
 from __future__ import annotations
 
@@ -17,25 +17,31 @@ if TYPE_CHECKING:
 _NUDGE = 0.05
 
 
+def steps_of(definition: Definition) -> list[LearnedStep]:
+    """One for each joint without a parent, so that in the graph a limb depends on its own dials alone."""
+    families = [[JointLimit(each, None)] for each in definition.learned if not each.parent]
+    by_dial = {name: family for family in families for name in family[0].learned.dials}
+    for learned in definition.learned:
+        if learned.parent:
+            learned.require(learned.parent in by_dial, "parent: needs a dial of a <learned> that has no parent")
+            family = by_dial[learned.parent]
+            count = len(family[0].learned.dials)
+            for keyframe in learned.keyframes:
+                keyframe.require(len(keyframe.at) == count, f"at: needs {count} numbers, one a dial of the parent")
+            family.append(JointLimit(learned, family[0]))
+    return list(map(LearnedStep, families))
+
+
 class LearnedStep:
-    """`joints` has parents first, and `dials` all their dials in that order.
+    """`joints` is a parent and then its children, and `dials` all their dials in that order.
 
     `function` takes those dials in radians, then the limits strength of each, and gives the limited dials in degrees.
     A child obeys its parent as that is in force, limits strength included.
     """
 
-    def __init__(self, definition: Definition) -> None:
-        self.joints: list[JointLimit] = []
-        self.of_dial: dict[str, JointLimit] = {}
-        for learned in sorted(definition.learned, key=lambda each: bool(each.parent)):
-            parent = self.of_dial.get(learned.parent or "")
-            if learned.parent:
-                learned.require(parent and not parent.parent, "parent: needs a dial of a <learned> that has no parent")
-                for keyframe in learned.keyframes if parent else ():
-                    count = len(self.of_dial[learned.parent].learned.dials)
-                    keyframe.require(len(keyframe.at) == count, f"at: needs {count} numbers, one a dial of the parent")
-            self.joints.append(JointLimit(learned, parent))
-            self.of_dial |= dict.fromkeys(learned.dials, self.joints[-1])
+    def __init__(self, joints: list[JointLimit]) -> None:
+        self.joints = joints
+        self.of_dial = {name: joint for joint in joints for name in joint.learned.dials}
         self.dials = list(self.of_dial)
         self._spans: dict[JointLimit, slice] = {}
         for joint in self.joints:
