@@ -126,8 +126,7 @@ def write_demo(folder: Path) -> list[Path]:
     studio.set_up((0, 0, 1.08), 4.4, 0, (1600, 840))
     select_only([human])
     files.save_blend(blend)
-    with hands.exportable([human], range(1, _LAST + 1)):
-        files.export([human], glb)
+    files.export([human], glb)
 
     bpy.context.scene.frame_set(_TAKEN)
     human.matrix_world = Matrix.Translation((-1.8, 0, 0)) @ Matrix.Rotation(radians(-20), 4, "Z")

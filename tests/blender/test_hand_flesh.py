@@ -164,9 +164,8 @@ def test_exports_carry_the_keys_animation(clenching, tmp_path):
         shapes[frame] = skin_points(character)
     before = snapshot()
     paths = [tmp_path / "hand.glb", tmp_path / "hand.fbx"]
-    with hands.exportable([rig], range(1, 6)):
-        for path in paths:
-            files.export([rig], path)
+    for path in paths:
+        files.export([rig], path)
     assert snapshot() == before
     assert apart(skin_points(character), shapes[2]) < 1e-5
     for path in paths:

@@ -156,8 +156,7 @@ def test_a_hold_is_right_in_any_order_baked_and_reopened(passing, tmp_path):
 def test_exports_carry_a_held_object(passing, tmp_path, suffix):
     rig, _ = passing
     wanted, before = places(range(1, 13)), snapshot()
-    with hands.exportable([rig], range(1, 13)):
-        files.export([rig], tmp_path / f"held{suffix}")
+    files.export([rig], tmp_path / f"held{suffix}")
     assert snapshot() == before
     assert np.abs(places(range(1, 13)) - wanted).max() < 1e-6
     files.empty_scene()
