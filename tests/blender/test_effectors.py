@@ -175,7 +175,12 @@ def test_a_cancelled_drag_leaves_no_trace(obj, auto_key):
 def test_auto_key_keeps_each_frames_pose(obj):
     scene, poses = bpy.context.scene, {}
     scene.tool_settings.use_keyframe_insert_auto = True
-    for frame, name, by in [(1, "hand.L", (0, -0.3, 0.3)), (10, "hand.L", (0.2, 0, 0.4)), (10, "hand.R", (0, -0.3, 0))]:
+    for frame, name, by in [
+        (1, "hand.L", (0, -0.3, 0.3)),
+        (10, "hand.L", (0.2, 0, 0.4)),
+        (10, "hand.R", (0, -0.3, 0)),
+        (10, "pelvis", (0, 0.05, -0.1)),
+    ]:
         if frame != scene.frame_current:
             scene.frame_set(frame)
         drag(obj, name, by)
@@ -300,6 +305,8 @@ def test_effectors_work_after_reopening_and_can_be_removed(obj, tmp_path):
     drag(obj, "pelvis", (0, 0, -0.1))
     assert moved(before, world_heads(obj), ["hand.L"]) < 1e-4 < moved(before, world_heads(obj), ["head"])
     key_hand(obj, {1: effector(obj, "hand.L").location})
+    obj.jointmap.bake(tmp_path / "posed.bvh", 1, 2)
+    assert "IK-" not in (tmp_path / "posed.bvh").read_text()
     pose = values(obj)
     bpy.ops.jointmap.remove_effectors()
     assert not [name for name in bone_matrices(obj) if name.startswith("IK-")]

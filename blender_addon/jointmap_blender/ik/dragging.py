@@ -54,7 +54,7 @@ def _played(obj: Object, moved: set[int], frame: float, action_changed: bool) ->
     bones = {index: bone for index, bone in effectors.bones_of(obj).items() if index in moved}
     auto_keying, played = bpy.context.scene.tool_settings.use_keyframe_insert_auto, set()
     for index in effectors.animated(obj, bones):
-        curves = [curve for curve in effectors.curves_of(obj, bones[index]) if ".jointmap_" not in curve.data_path]
+        curves = [curve for curve in effectors.curves_of(obj, bones[index]) if effectors.moves_bone(curve)]
         just_keyed = action_changed and auto_keying and any(writing.key_on(curve, frame) for curve in curves)
         if just_keyed and compat.is_selected(bones[index]):
             continue
@@ -82,7 +82,7 @@ def _update(evaluated: Object, depsgraph: Depsgraph, frame_changed: bool) -> Non
     if dragged or now.balanced > before.balanced:
         if not gesture or not dragged or (gesture.dragged, gesture.turned) != (dragged, turned):
             gesture = Gesture(obj, dragged, turned, replace(now, places=before.places))
-        _follow(evaluated, depsgraph, gesture, now)
+        _follow(evaluated, gesture, now)
     elif not same_pose:
         _settle(obj, now, effectors.animated(obj, effectors.bones_of(obj)) if action_changed else ())
     elif moved or now.balanced != before.balanced:
@@ -91,7 +91,7 @@ def _update(evaluated: Object, depsgraph: Depsgraph, frame_changed: bool) -> Non
         _gestures[obj.as_pointer()] = gesture
 
 
-def _follow(evaluated: Object, depsgraph: Depsgraph, gesture: Gesture, now: Seen) -> None:
+def _follow(evaluated: Object, gesture: Gesture, now: Seen) -> None:
     obj, solved = evaluated.original, gesture.step(evaluated.original, now)
     values = writing.changes(gesture.rig, now.inputs, solved)
     dials.write(obj, values)
@@ -99,13 +99,13 @@ def _follow(evaluated: Object, depsgraph: Depsgraph, gesture: Gesture, now: Seen
         gesture.keys.take_back(obj)
     elif bpy.context.scene.tool_settings.use_keyframe_insert_auto:
         bones = [bone for index, bone in effectors.bones_of(obj).items() if index in gesture.dragged]
-        names = writing.changes(gesture.rig, gesture.first.inputs, solved) | values
-        gesture.keys.insert(obj, names, [bone for bone in bones if not effectors.is_led(bone)])
+        # Also the dials that happened not to move: a later key on one of them would otherwise change this pose.
+        with suppress(RuntimeError):  # Blender refuses to key a locked curve or a linked action.
+            gesture.keys.insert(obj, gesture.recruited, [bone for bone in bones if not effectors.is_led(bone)])
     _settle(obj, replace(now, inputs=solved), gesture.dragged)
-    # Blender evaluates once more after its handlers, but without calling them, so the bones are posed from here.
+    # The handler that poses the bones comes next, and reads the evaluated copy.
     for name, value in values.items():
         evaluated[name] = value
-    live.update(evaluated, depsgraph)
 
 
 def _update_rigs(depsgraph: Depsgraph, frame_changed: bool) -> None:
@@ -143,7 +143,7 @@ def _handlers() -> list[tuple[Any, Any]]:
 
 def register() -> None:
     for event, handler in _handlers():
-        event.append(handler)
+        event.insert(0, handler)
 
 
 def unregister() -> None:

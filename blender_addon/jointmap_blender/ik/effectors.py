@@ -23,6 +23,7 @@ from .settings import WHOLE_BODY, bone_name
 # On a rig that has effectors: the version of what is stored for them.
 FORMAT = "jointmap:ik"
 FORMAT_VERSION = 1
+_CHANNELS = ("].location", "].rotation_quaternion", "].rotation_euler", "].rotation_axis_angle")
 
 
 def has_effectors(obj: Object) -> bool:
@@ -126,6 +127,10 @@ def curves_of(obj: Object, bone: Any) -> list[Any]:
     return [curve for curve in compat.fcurves(obj) if curve.data_path.startswith(prefix)]
 
 
+def moves_bone(curve: Any) -> bool:
+    return not curve.mute and curve.data_path.endswith(_CHANNELS)
+
+
 def animated(obj: Object, bones: dict[int, Any]) -> set[int]:
     """The effectors that keys, NLA strips or drivers move."""
     animation = obj.animation_data
@@ -136,8 +141,7 @@ def animated(obj: Object, bones: dict[int, Any]) -> set[int]:
         animation.drivers,
         *(compat.fcurves(SimpleNamespace(animation_data=each)) for each in (animation, *strips)),
     ]
-    paths = {curve.data_path for curves in sources for curve in curves if not curve.mute}
-    moved = {path.rpartition(".")[0] for path in paths if path.rpartition(".")[2].startswith(("location", "rotation_"))}
+    moved = {curve.data_path.rpartition(".")[0] for curves in sources for curve in curves if moves_bone(curve)}
     return {index for index, bone in bones.items() if bone.path_from_id() in moved}
 
 

@@ -13,8 +13,9 @@ from .. import storage
 from . import effectors, writing
 from .seen import STILL, Seen
 
-# Metres or radians: an effector that goes further than this at once was typed in or snapped, not dragged.
-_LEAP = 0.2
+# Metres or radians: an effector that goes further than this at once was typed in or snapped, not dragged, and is
+# worth a thorough solve. Out of reach the bar is higher, or slow steps would make for leaps and those for slow steps.
+_LEAP, _LONG_LEAP = 0.1, 0.5
 _MOST_REMEMBERED = 2000
 
 
@@ -26,6 +27,7 @@ class Gesture:
 
     def __init__(self, obj: Object, dragged: set[int], turned: set[int], first: Seen) -> None:
         self.rig, self.dragged, self.turned, self.first = storage.rig_of(obj), dragged, turned, first
+        self.recruited: tuple[str, ...] = ()
         self.keys = writing.AutoKeys(first.frame)
         totals = self.rig.controls.summed(first.inputs, first.added)
         self._home, self._posed = writing.named(self.rig, totals), places_in(self.rig, totals, first.places)
@@ -42,16 +44,15 @@ class Gesture:
     def step(self, obj: Object, now: Seen) -> Array:
         """The inputs with which the body follows the effectors to where they are now."""
         places, inputs, totals = now.places, now.inputs, self.rig.controls.summed(now.inputs, self.first.added)
-        leapt = not self.dragged or np.abs(places - self._places)[sorted(self.dragged)].max() > _LEAP
+        leap = np.abs(places - self._places)[sorted(self.dragged)].max() if self.dragged else np.inf
         self._places = places
         if (known := self.pose_at(places)) is not None:
             return known
         tasks, options = self._tasks(obj, places), writing.options(obj, totals)
-        if leapt:
+        result = ik.drag(self.rig, tasks, home=self._home if self._met else None, **options)
+        if not result.met.all() and leap > (_LEAP if self._met else _LONG_LEAP):
             result = ik.follow(self.rig, tasks, lenient=True, **options)
-        else:
-            result = ik.drag(self.rig, tasks, home=self._home if self._met else None, **options)
-        self._met = bool(result.met.all())
+        self._met, self.recruited = bool(result.met.all()), result.moved
         solved = writing.solved_inputs(self.rig, result, inputs, totals)
         self._spots, self._poses = np.vstack([self._spots, places[None, sorted(self.dragged)]]), [*self._poses, solved]
         if len(self._poses) > _MOST_REMEMBERED:

@@ -20,7 +20,7 @@ _Result = TypeVar("_Result")
 Routine: TypeAlias = Generator[Array, Sample, _Result]
 
 # Metres: an error that counts as none, and what a held task may lose to all lower levels together.
-EXACT, SLACK = 1e-5, 3e-5
+EXACT, SLACK = 4e-5, 3e-5
 # Radians or metres by which a constraint may be off.
 KEPT = 1e-7
 # The curvature first assumed of an error, in metres for a unit of cost squared.

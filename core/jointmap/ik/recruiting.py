@@ -37,6 +37,8 @@ def root_may_move(rig: Rig, tasks: Sequence[Task]) -> bool:
         lineage = rig.graph.lineage(task.bones(rig)[0]) if placing else []
         if len(lineage) == 1:
             return True
+        if not task.bones(rig) and root_dials(rig).isdisjoint(task.dials(rig)):
+            continue
         if soles.isdisjoint(lineage):
             others.append(task)
         elif isinstance(task, Position):
