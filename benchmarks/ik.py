@@ -29,7 +29,7 @@ def reaching(rig):
         "position and orientation": [ik.Orientation("hand.L", hands)],
         "position, above a hand 3 m away": [ik.Position("hand.R", far, 1)],
     }
-    print(f"{COUNT} reachable hand targets from rest | within 1 mm | worst loss against alone, mm | ms a target")
+    print(f"\n{COUNT} reachable hand targets from rest | within 1 mm | worst loss against alone, mm | ms a target")
     alone = None
     for name, others in cases.items():
         start = time.process_time()
@@ -69,10 +69,10 @@ def drag_seconds(obj, centre):
 
 def dragging():
     jointmap_blender.register()
-    print("\na drag step, feet pinned, balance on | ms | Rigify frame, ms | ratio | hand short, mm | feet slip, mm")
+    print("a drag step, feet pinned, balance on | ms | Rigify frame, ms | ratio | hand short, mm | feet slip, mm")
     centres = {"at arm's length": (0.25, -0.5, 1.2), "stooping": (0.25, -0.7, 0.7), "out of reach": (0.25, -1.5, 1.2)}
+    peer = _peer.rigify_frame_seconds()
     for name, centre in centres.items():
-        peer = _peer.rigify_frame_seconds()
         empty_scene()
         obj = add_human()
         bpy.ops.jointmap.add_effectors()
@@ -85,8 +85,8 @@ def dragging():
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] != ["drag"]:
-        reaching(jointmap.load("human"))
-        out_of_reach(jointmap.load("human"))
     dragging()
+    reaching(jointmap.load("human"))
+    out_of_reach(jointmap.load("human"))
+    sys.stdout.flush()
     os._exit(0)
