@@ -117,6 +117,15 @@ def select_bone(bone: PoseBone, selected: bool) -> None:
     _selectable(bone).select = selected
 
 
+def add_geometry_sockets(tree: Any) -> None:
+    """A node group's input and output."""
+    for way in ("INPUT", "OUTPUT"):
+        if VERSION >= (4, 0):
+            tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+        else:
+            getattr(tree, f"{way.lower()}s").new("NodeSocketGeometry", "Geometry")
+
+
 def gltf_options(deform_bones_only: bool) -> dict[str, Any]:
     """Exports the assigned actions as one animation, and no other."""
     options: dict[str, Any] = {"export_def_bones": deform_bones_only, "export_anim_single_armature": False}

@@ -96,6 +96,9 @@ class Guides:
         return transform(self.pose.motion(bone.parent), point) if bone.parent else point
 
     def swing_of(self, cone: Cone) -> Swing | None:
+        """None if the cone is not shown, or if learned limits have taken its place."""
+        if cone.swing[0] not in self.pose.rig.graph.cones:
+            return None
         return next((turn for turn in self.turns if isinstance(turn, Swing) and turn.angles == cone.swing), None)
 
     def cones(self) -> Iterator[Guide]:

@@ -142,6 +142,11 @@ def shipped_limits() -> dict[str, Path]:
     return {path.stem: path for path in sorted(shipped_folder().glob("limits/*.xml"))}
 
 
+def is_shipped(rig: PathLike) -> bool:
+    """Whether `load` takes this as a name and not as a path."""
+    return rig in (*shipped_rigs(), *shipped_limits())
+
+
 def _with_limits(path: Path) -> Rig:
     (addition,) = document.parse(read_text(path, _MOST_MEGABYTES), path.name).elements()
     base = shipped_rigs()[addition.attributes["rig"]]

@@ -133,9 +133,9 @@ def play(scenario):
     bpy.context.preferences.view.show_tooltips = False
     bpy.context.preferences.view.smooth_view = 0
     bpy.context.preferences.inputs.use_mouse_continuous = False
-    jointmap_blender.register()
 
     def steps():
+        jointmap_blender.register()
         bpy.data.batch_remove(list(bpy.data.objects))
         window = Window()
         yield from window.move(400, 400)

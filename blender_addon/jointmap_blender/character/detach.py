@@ -7,8 +7,10 @@ from collections.abc import Mapping
 import bpy
 from bpy.types import Object
 
-from .. import attach, compat, dials, storage
+from .. import attach, compat, dials, hands, portable, storage
 from ..bake import unbake
+from ..hands import flesh
+from ..hands.holding import held_by
 from ..scene import require_local
 from ..skeleton_object import skeleton_of
 from .upgrade import is_upgraded, restore_skin, upgrade_skin
@@ -18,6 +20,7 @@ def _take_off(character: Object) -> None:
     require_local(character)
     if rig := attach.rig_driving(character):
         unbake(rig)
+        portable.make_live(rig)
     if is_upgraded(character):
         restore_skin(character)
     attach.release(character)
@@ -29,6 +32,8 @@ def _remove(rig: Object | None) -> None:
         return
     if rig.animation_data and rig.animation_data.action:
         rig.animation_data.action.use_fake_user = True
+    for held in held_by(rig):
+        hands.clear_holds(held)
     objects = [each for each in (rig, skeleton_of(rig)) if each]
     for child in [child for child in rig.children if child not in objects]:
         place, child.parent = child.matrix_world.copy(), None
@@ -39,6 +44,8 @@ def _remove(rig: Object | None) -> None:
 def detach(character: Object) -> None:
     rig = attach.rig_driving(character)
     _take_off(character)
+    if flesh.RECORD in character:
+        hands.remove_flesh(character)
     _remove(rig)
     bpy.context.view_layer.update()
 

@@ -15,7 +15,7 @@ from jointmap.humanoid.followers import followers_in, with_followers, without_fo
 from jointmap.humanoid.skin import SkinUpgrade
 
 from .. import attach, compat, storage
-from ..armature import apply_rig, place_bone
+from ..armature import apply_rig, place_bone, require_live
 from ..live import BAKED
 from ..scene import editing_bones, read_array, require_local, skins_of
 
@@ -34,6 +34,7 @@ def _rig(character: Object) -> Object:
         raise JointmapError(f"{character.name!r} is not rigged yet")
     if BAKED in rig:
         raise JointmapError(f"{rig.name!r} is baked; go back to its dials first")
+    require_live(rig)
     return rig
 
 

@@ -79,11 +79,7 @@ def new_gauge(armature: Object, channels: Sequence[Channel]) -> Object:
 class _Builder:
     def __init__(self, name: str) -> None:
         self.tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
-        for way in ("INPUT", "OUTPUT"):
-            if compat.VERSION >= (4, 0):
-                self.tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
-            else:
-                getattr(self.tree, f"{way.lower()}s").new("NodeSocketGeometry", "Geometry")
+        compat.add_geometry_sockets(self.tree)
 
     def node(self, kind: str, *inputs: Any, **settings: Any) -> list[Any]:
         """Feeds the node's sockets in order, skipping None, and returns its outputs."""

@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context
 
 import jointmap
-from jointmap.rig import shipped_rigs
+from jointmap.rig import is_shipped, shipped_rigs
 
 from .. import storage
 from ..armature import new_armature
@@ -30,7 +30,7 @@ class JOINTMAP_OT_add_rig(Action):
         to_object_mode()
         with removed_on_failure():
             obj = new_armature(rig, rig.name)
-            if self.rig not in shipped_rigs():
+            if not is_shipped(self.rig):
                 obj[storage.FILE] = self.rig
             obj.location = context.scene.cursor.location
             if self.skeleton:

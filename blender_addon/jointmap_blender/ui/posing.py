@@ -10,6 +10,7 @@ from jointmap.errors import unknown
 
 from .. import attach, compat, health, posing, storage
 from ..handles import side_of
+from ..portable import make_live
 from .base import RigAction, active_rig
 from .settings import view
 
@@ -121,12 +122,13 @@ class JOINTMAP_OT_show_group(RigAction):
 
 
 class JOINTMAP_OT_repair(RigAction):
-    """Bring back the rig's lost bones, dials and drivers. The animation is kept"""
+    """Bring back the rig's lost bones, dials and drivers. The animation is kept; a portable rig becomes live"""
 
     bl_idname = "jointmap.repair"
     bl_label = "Repair"
 
     def run(self, context: Context) -> None:
+        make_live(active_rig(context))
         health.repair(active_rig(context))
         bpy.context.view_layer.update()
 
