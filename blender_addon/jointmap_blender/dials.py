@@ -13,11 +13,10 @@ from bpy.types import Object
 from jointmap import JointmapError, Rig
 from jointmap.arrays import Array
 
-# What the handles add, one number a link, kept up to date by drivers.
-ADDED = "jointmap:handles"
-# On a rig whose bones are posed by drivers. Most links then stand on their mounts, under this prefix and their number.
+from . import handles
+
+# On a rig whose bones are posed by drivers.
 PORTABLE = "jointmap:portable"
-ADDED_ON_MOUNT = "jointmap:link "
 LARGEST = 1e9
 _SUBTYPES = {"degrees": "ANGLE", "metres": "DISTANCE", "number": "NONE"}
 
@@ -73,7 +72,7 @@ def read(obj: Object, rig: Rig, names: list[str] | None = None) -> tuple[Array, 
     names = names or input_names(rig)
     links = len(rig.controls.links)
     try:
-        values = np.array([*map(obj.__getitem__, names), *(_added(obj, rig) if links else ())], dtype=float)
+        values = np.array([*map(obj.__getitem__, names), *handles.added(obj, rig)], dtype=float)
     except (KeyError, TypeError, ValueError, AttributeError):
         values = np.empty(0)
     if values.shape != (len(names) + links,) or not np.abs(values).max(initial=0) < LARGEST:
@@ -83,23 +82,13 @@ def read(obj: Object, rig: Rig, names: list[str] | None = None) -> tuple[Array, 
     return inputs, values[len(names) :]
 
 
-def _added(obj: Object, rig: Rig) -> list[float]:
-    added = obj[ADDED].to_list()
-    if PORTABLE in obj:
-        from .handles import mount_name  # It builds on this module.
-
-        for index, (control, _) in enumerate(rig.controls.links[: len(added)]):
-            added[index] = obj.pose.bones[mount_name(control)].get(f"{ADDED_ON_MOUNT}{index}", added[index])
-    return added
-
-
 def _fault(obj: Object, names: list[str]) -> str:
     for name in names:
         if name not in obj:
             return f"{obj.name!r} has lost its dial {name!r}"
         if not isinstance(obj[name], (int, float)) or not abs(obj[name]) < LARGEST:
             return f"the dial {name!r} of {obj.name!r} is not a usable number"
-    return f"the handles of {obj.name!r} have lost their drivers"
+    return f"a handle of {obj.name!r} has a location or rotation that is not a usable number"
 
 
 def write(obj: Object, values: Mapping[str, Any]) -> None:

@@ -1,8 +1,10 @@
-"""Handles as control bones, and the drivers that add their turns to the dials."""
+"""Handles as control bones, and what their turns add to the dials."""
 
 from __future__ import annotations
 
-from typing import Any, cast
+import math
+from functools import lru_cache
+from typing import Any
 
 import bpy
 import numpy as np
@@ -12,8 +14,11 @@ from mathutils import Matrix
 from jointmap import Rig
 from jointmap.arrays import transform
 from jointmap.controls import Control, Link
+from jointmap.handle_channels import added_by
+from jointmap.symbolic.expression import Recording
+from jointmap.symbolic.program import Program
 
-from . import compat, dials
+from . import compat
 from .widgets import widget
 
 # Blender reports a swing as 2 asin of its quaternion's components. This makes one component of the swing vector of it.
@@ -34,7 +39,8 @@ def side_of(name: str) -> str:
 
 
 def set_up(obj: Object, rig: Rig) -> None:
-    """Shapes, colours, locks and drivers for the handle bones, which must exist."""
+    """Shapes, colours and locks for the handle bones, which must exist."""
+    obj.animation_data_create()
     groups = {handle: part.group for part in rig.definition.parts for handle in part.handles}
     for control in rig.controls.all:
         bone = obj.pose.bones[handle_name(control)]
@@ -48,7 +54,6 @@ def set_up(obj: Object, rig: Rig) -> None:
         _shape(obj, bone, control, rig)
         compat.colour_bone(obj, bone, side_of(bone.name))
         compat.collect_bones(obj.data, [bone.name], groups[control.handle], visible=True, layer="Handles")
-    _drive(obj, rig)
 
 
 def _shape(obj: Object, bone: Any, control: Control, rig: Rig) -> None:
@@ -71,25 +76,45 @@ def _euler_order(control: Control) -> Any:
     return "".join("XYZ"[axis] for axis in dict.fromkeys([*listed, 0, 1, 2]))[::-1]
 
 
-def _drive(obj: Object, rig: Rig) -> None:
-    path = dials.path_of(dials.ADDED)
-    for curve in list(obj.animation_data.drivers) if obj.animation_data else ():
-        if curve.data_path == path:
-            obj.animation_data.drivers.remove(curve)
-    obj.pop(dials.ADDED, None)
-    if not rig.controls.links:
-        return
-    obj[dials.ADDED] = [0.0] * len(rig.controls.links)
-    for index, (control, link) in enumerate(rig.controls.links):
-        curve = cast(bpy.types.FCurve, obj.driver_add(path, index))
-        for modifier in list(curve.modifiers):
-            curve.modifiers.remove(modifier)
-        while curve.keyframe_points:
-            curve.keyframe_points.remove(curve.keyframe_points[0])
-        _read_handle(curve.driver, obj, control, link)
+def added(obj: Object, rig: Rig) -> list[float]:
+    """What each link adds, as the handles stand with their constraints. A deleted handle adds nothing."""
+    values: list[float] = []
+    bone: Any
+    for bone in map(obj.pose.bones.get, _names(rig)):
+        if bone is None:
+            local = Matrix()
+        elif bone.constraints:
+            local = obj.convert_space(pose_bone=bone, matrix=bone.matrix, from_space="POSE", to_space="LOCAL")
+        else:
+            local = bone.matrix_basis
+        location, rotation, _ = local.decompose()
+        values += location[:] + rotation[:]
+    return _added(rig, tuple(values))
 
 
-def _read_handle(driver: bpy.types.Driver, obj: Object, control: Control, link: Link) -> None:
+@lru_cache(maxsize=32)
+def _names(rig: Rig) -> list[str]:
+    return list(map(handle_name, rig.controls.all))
+
+
+@lru_cache(maxsize=64)
+def _added(rig: Rig, values: tuple[float, ...]) -> list[float]:
+    return _program(rig)(np.array(values)).tolist() if all(map(math.isfinite, values)) else [math.nan]
+
+
+@lru_cache(maxsize=32)
+def _program(rig: Rig) -> Program:
+    """From each handle's location and quaternion to its links."""
+    recording, inputs, outputs = Recording(), [], []
+    for control in rig.controls.all:
+        own = [recording.input() for _ in range(7)]
+        inputs += own
+        outputs += added_by(control, "QUATERNION", own[:3], own[3:])
+    return Program(inputs, outputs)
+
+
+def read_handle(driver: bpy.types.Driver, obj: Object, control: Control, link: Link) -> None:
+    """Makes a driver give what the link adds."""
     swings = link.turns and control.handle.order == "swing"
     paired = swings and link.axis != 1
     for name, axis in zip("ab", (link.axis, 2 - link.axis) if paired else (link.axis,), strict=False):

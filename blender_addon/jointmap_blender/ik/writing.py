@@ -27,7 +27,7 @@ def options(obj: Object, totals: Array) -> dict[str, Any]:
     """A solver's arguments for (..., inputs) with the handles added. A dial that has a driver is not ours to move."""
     rig, count = storage.rig_of(obj), len(storage.rig_of(obj).dial_names)
     drivers = obj.animation_data.drivers if obj.animation_data else ()
-    driven = {curve.data_path for curve in drivers if not curve.mute} - {dials.path_of(dials.ADDED)}
+    driven = {curve.data_path for curve in drivers if not curve.mute}
     strengths = zip(rig.part_names, totals.T[count:], strict=True)
     return {
         "start": named(rig, totals),

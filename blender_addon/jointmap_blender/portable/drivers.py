@@ -19,11 +19,10 @@ from jointmap.symbolic.formulas import Formula, fixed_axis, formulas, rebuilt
 from .. import dials
 from ..armature import OWN_NAME, written_bones
 from ..foresight import rotation_channel
-from ..handles import handle_name, mount_name
+from ..handles import handle_name, read_handle
 from ..live import BAKED, STEP, is_step
 
 _ON_A_CHANNEL = re.compile(r'pose\.bones\["(.*)"\]\.(location|rotation_quaternion|rotation_axis_angle)')
-_MOVED = re.compile(rf'\["{dials.ADDED_ON_MOUNT}(\d+)"\]$')
 # An F-curve snaps to a key that is within 0.0001, so its keys are spread over this much.
 _CURVE_WIDTH = 1000.0
 
@@ -56,24 +55,15 @@ class _Builder:
         count = len(rig.dial_names)
         inputs: list[Scalar] = [*values[:count], *(clamp(each, 0.0, 1.0) for each in values[count:])]
         looped = {control: self.from_channels(control) for control in handles_in_loops(rig)}
-        for index, (control, link) in enumerate(rig.controls.links):
+        for control, link in rig.controls.links:
             if control in looped:
                 added = looped[control][control.links.index(link)]
             else:
-                added = self.read(self.move_driver(index, control))
+                added = self.read(path := self.new_step())
+                read_handle(self.new_curve(path, 0).driver, self.obj, control, link)
             inputs[rig.dial_index(link.dial)] += added
         alone, outputs = rig.controls.expressions
         return rebuilt(outputs, dict(zip([*rig.graph.inputs, *alone], [*inputs, *values[:count]], strict=True)))
-
-    def move_driver(self, index: int, control: Control) -> str:
-        """To a property of its own, since a reader of one element of an array would wait for the drivers of all."""
-        curve = self.drivers.find(dials.path_of(dials.ADDED), index=index)
-        if curve is None:
-            raise JointmapError(f"the handles of {self.obj.name!r} have lost their drivers; repair the rig first")
-        mount, name = self.obj.pose.bones[mount_name(control)], f"{dials.ADDED_ON_MOUNT}{index}"
-        mount[name] = 0.0
-        curve.data_path, curve.array_index = mount.path_from_id() + dials.path_of(name), 0
-        return curve.data_path
 
     def from_channels(self, control: Control) -> list[Scalar]:
         bone: Any = self.obj.pose.bones[handle_name(control)]
@@ -83,18 +73,22 @@ class _Builder:
         )
         return added_by(control, bone.rotation_mode, location, rotation)
 
-    def drive(self, path: str, index: int, formula: Formula) -> None:
+    def new_curve(self, path: str, index: int) -> FCurve:
         curve = self.drivers.new(path, index=index)
         for modifier in list(curve.modifiers):
             curve.modifiers.remove(modifier)
         while curve.keyframe_points:
             curve.keyframe_points.remove(curve.keyframe_points[0])
+        curve.driver.type = "SCRIPTED"
+        return curve
+
+    def drive(self, path: str, index: int, formula: Formula) -> None:
+        curve = self.new_curve(path, index)
         driver: Any = curve.driver
         for letter, node in formula.variables.items():
             variable = driver.variables.new()
             variable.name = letter
             variable.targets[0].id, variable.targets[0].data_path = self.obj, self.paths[node]
-        driver.type = "SCRIPTED"
         driver.expression = text = _shaped(curve, formula.curve, formula.text) if formula.curve else formula.text
         if driver.expression != text or not driver.is_simple_expression:
             raise JointmapError(f"this Blender would need Python for a driver of {self.obj.name!r}: {text}")
@@ -168,15 +162,12 @@ def remove(obj: Object, rig: Rig) -> None:
     drivers = obj.animation_data_create().drivers
     for curve in (*bone_drivers(obj, rig), *filter(is_step, drivers)):
         drivers.remove(curve)
-    for curve in drivers:
-        if moved := _MOVED.search(curve.data_path):
-            curve.data_path, curve.array_index = dials.path_of(dials.ADDED), int(moved[1])
     ours, before_bake = _our_names(obj, rig), obj[BAKED]["bones"] if BAKED in obj else {}
     for bone in obj.pose.bones:
         if bone.name in ours:
             bone.rotation_mode = "QUATERNION"
         if bone.name in before_bake:
             before_bake[bone.name]["mode"] = "QUATERNION"
-        for name in [name for name in list(bone.keys()) if name.startswith((STEP, dials.ADDED_ON_MOUNT))]:
+        for name in [name for name in list(bone.keys()) if name.startswith(STEP)]:
             del bone[name]
     obj.update_tag()
