@@ -64,7 +64,7 @@ class Body:
 
     def curves(self, start: int | None = None, end: int | None = None) -> Dials:
         """Every dial on every frame, with the handles added and the limits applied."""
-        frames, rig, render = bake.frame_range(start, end), self.rig, bpy.context.scene.render
+        frames, rig, render = bake.frame_range(start, end), bake.rig_in_force(self.object), bpy.context.scene.render
         pose = Pose(rig, rig.controls.summed(*bake.sample(self.object, frames)))
         return Dials(np.array(frames) * render.fps_base / render.fps, pose.dials)
 
@@ -72,7 +72,7 @@ class Body:
     def pose(self) -> Pose:
         """The core's pose for what is on screen, in the rig object's own space."""
         evaluated = self.object.evaluated_get(bpy.context.evaluated_depsgraph_get())
-        return Pose(self.rig, self.rig.controls.summed(*dials.read(evaluated, self.rig)))
+        return Pose(bake.rig_in_force(self.object), self.rig.controls.summed(*dials.read(evaluated, self.rig)))
 
     def solve(
         self,

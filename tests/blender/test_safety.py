@@ -26,6 +26,8 @@ def test_awkward_names_stay_names(tmp_path):
     obj.pose.bones[f"CTL-{AWKWARD}"].rotation_euler.x = 0.25
     at = key_ramp(obj, {AWKWARD: 0}, {AWKWARD: 1})
     jointmap.write_dials(tmp_path / "odd.csv", obj.jointmap.curves(), obj.jointmap.rig)
+    bpy.ops.jointmap.make_portable()
+    assert len(obj.animation_data.drivers) > 1
     assert all(curve.driver.is_simple_expression for curve in obj.animation_data.drivers)
     assert not any("import" in curve.driver.expression for curve in obj.animation_data.drivers)
     obj.jointmap.bake()
