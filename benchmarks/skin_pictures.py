@@ -4,6 +4,7 @@ The plain skeleton is posed as an FK rig is: its spine and limb bones are turned
 move only for the shrug. Needs JOINTMAP_DATA.
 """
 
+import os
 import sys
 import tempfile
 from math import radians
@@ -98,8 +99,9 @@ def main(output):
     image.pixels.foreach_set(sheet.ravel())
     image.file_format = "JPEG"
     image.save(filepath=str(output), quality=85)
-    print("wrote", output)
+    print("wrote", output, flush=True)
 
 
 if __name__ == "__main__":
     main(ROOT / "docs/images/skin.jpg")
+    os._exit(0)

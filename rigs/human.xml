@@ -802,7 +802,7 @@
   <stiffness dials="cervical_bend, head_flexion, head_twist" cost="2.5"/>
   <stiffness dials="head_bend" cost="5"/>
 
-  <effector name="pelvis" bone="pelvis" holds="both" priority="2" size="0.26"/>
+  <effector name="pelvis" bone="pelvis" holds="both" priority="2" size="0.15"/>
   <effector name="gaze" bone="head" at="0 -0.083 1.602" looks="0 -0.6 0" priority="4" reach="cervical" size="0.035"/>
   <mirror>
     <mass bone="humerus.L" share="2.71" at="0.175 0.016 1.2089"/>

@@ -14,6 +14,7 @@ import jointmap
 from jointmap import Dials, JointmapError, Pose, Rig
 from jointmap.files.text import PathLike
 from jointmap.ik import Result, Task
+from jointmap.mocap import Fit
 
 from . import attach, bake, dials, files, keys, storage
 from .ik import scripting
@@ -89,6 +90,12 @@ class Body:
         Without targets, the animated effectors are.
         """
         return scripting.solve(self.object, targets, start, end, key)
+
+    def fit(self, source: PathLike | Object, **options: Any) -> Fit:
+        """Fits a clip or an animated armature onto this body, in a new action. docs/mocap.md lists the options."""
+        from .mocap import fit  # Its panels build on this module.
+
+        return fit(source, self.object, **options)
 
     def bake(self, path: PathLike | None = None, start: int | None = None, end: int | None = None) -> None:
         """Bakes to a .blend, .glb, .fbx or .bvh and leaves the scene alone; without a path, bakes in the scene."""

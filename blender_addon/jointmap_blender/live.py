@@ -75,6 +75,10 @@ def paused() -> Iterator[None]:
         _paused = before
 
 
+def is_paused() -> bool:
+    return _paused
+
+
 def is_step(driver: FCurve) -> bool:
     return f'"]["{STEP}' in driver.data_path
 

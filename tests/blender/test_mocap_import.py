@@ -148,7 +148,7 @@ def test_a_failure_leaves_the_scene_as_it_was(steps, tmp_path):
             mocap.fit(source, onto)
         assert snapshot() == before
     with pytest.raises(JointmapError, match="unknown up axis"):
-        mocap.fit_body(rig.jointmap, steps[0], up="W")
+        rig.jointmap.fit(steps[0], up="W")
 
 
 def test_the_command_writes_a_character_that_plays_the_clip(steps, tmp_path):

@@ -64,7 +64,7 @@ def mouse_and_undo(window):
 
     human().jointmap.set({"arm_abduction.L": 1.2, "arm_twist.L": 0.5, "elbow_flexion.L": 0.5, "thoracic_bend": -0.2})
     compat.select_bone(human().pose.bones["CTL-elbow.L"], True)
-    yield from window.look((0.35, 0, 1.05), 3.6, 20)
+    yield from window.look((0.2, 0, 1.08), 2.25, 20)
     yield from window.screenshot("posing")
 
 
@@ -114,12 +114,13 @@ def panels_and_overlays(window):
     for panel in window.panels:
         if panel.__name__ not in window.drawn:
             yield from window.only_panels(panel.__name__, getattr(panel, "bl_parent_id", ""))
-    assert window.drawn == {panel.__name__ for panel in window.panels}, window.drawn
+    # That one shows only after a fit, and the mocap scenario asserts it.
+    assert {panel.__name__ for panel in window.panels} - window.drawn == {"JOINTMAP_PT_mocap_report"}
 
     yield from window.only_panels("JOINTMAP_PT_character", "JOINTMAP_PT_body_match", "JOINTMAP_PT_rigging")
     settings.axes = settings.surfaces = settings.cones = False
     obj.location.x = 9
-    yield from window.look((0.3, 0, 1), 3.6, 0)
+    yield from window.look((0.25, 0, 0.95), 2.6, 0)
     yield from window.screenshot("character")
     yield from window.only_panels("JOINTMAP_PT_dials", "JOINTMAP_PT_overlays")
     with window.context():

@@ -109,7 +109,7 @@ def _follow(evaluated: Object, gesture: Gesture, now: Seen) -> None:
 
 
 def _update_rigs(depsgraph: Depsgraph, frame_changed: bool) -> None:
-    if live._paused or depsgraph != depsgraph.view_layer.depsgraph or depsgraph.scene != bpy.context.scene:
+    if live.is_paused() or depsgraph != depsgraph.view_layer.depsgraph or depsgraph.scene != bpy.context.scene:
         return
     for evaluated in compat.changed_objects(depsgraph):
         obj = evaluated.original

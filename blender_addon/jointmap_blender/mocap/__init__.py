@@ -6,9 +6,9 @@ import bpy
 
 from ..ui.overlay import in_viewport
 from . import operators, panel
-from .console import fit, fit_body
+from .console import fit
 
-__all__ = ["fit", "fit_body", "register", "unregister"]
+__all__ = ["fit", "register", "unregister"]
 
 _CLASSES = (*operators.CLASSES, *panel.CLASSES)
 _undo: list[Callable[[], None]] = []

@@ -76,8 +76,3 @@ def fit(
     ready = prepare(source, rig, action, **options)(progress)
     put(ready, rig, bpy.context.scene.frame_start if start is None else start, reduce)
     return ready.fit
-
-
-def fit_body(body: Any, source: PathLike | Object, **options: Any) -> mocap.Fit:
-    """Fits a file or an animated armature onto this body, in a new action. See docs/mocap.md for the options."""
-    return fit(source, body.object, **options)

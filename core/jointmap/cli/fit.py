@@ -12,7 +12,7 @@ from .. import jobs
 from ..errors import FileError, JointmapError, unknown
 from ..files.clips import UNITS, metres_in
 from ..files.dials_csv import write_dials
-from ..rig import load, shipped_rigs
+from ..rig import is_shipped, load
 from .common import command, in_blender
 
 _READS, _BLENDER_READS = (".bvh", ".trc", ".c3d"), (".fbx", ".glb", ".gltf", ".blend")
@@ -93,7 +93,7 @@ def _job(options: Namespace, clip: Path, output: Path, rig: Path | None, report:
     writes = tuple(filter(None, (output, rig, report)))
     if len({path.resolve() for path in writes}) < len(writes):
         raise JointmapError(f"{output}: the output, the saved rig and the report each need a file of their own")
-    rig_file = None if options.rig in shipped_rigs() else Path(options.rig)
+    rig_file = None if is_shipped(options.rig) else Path(options.rig)
     reads = tuple(filter(None, (clip, options.static, options.mapping, options.onto, rig_file)))
     for path in filter(None, (rig, report)):
         if path.resolve() in [each.resolve() for each in reads if not (path is rig and each is rig_file)]:

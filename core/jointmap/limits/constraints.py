@@ -19,8 +19,7 @@ _NUDGE = 1e-3
 def tasks(rig: Rig, priority: float = -2) -> list[ik.Inequality]:
     """One inequality a joint: parents at `priority`, children one level below, and both above tasks at 0.
 
-    Any solve on a rig with learned limits gives a pose inside them. With these tasks the solver also sees a limit
-    coming and steps along it. They may be given to a solve on another rig that has the same dials.
+    A solve obeys its own rig's learned limits anyway. These are for a solve on another rig with the same dials.
     """
     found = []
     for joint in joints_of(rig):

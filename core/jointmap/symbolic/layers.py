@@ -97,7 +97,7 @@ class Layered:
         take = values.take
         for function, first, second, result in self._steps:
             if second is None:
-                function(take(first, 0), values[result])
+                function(take(first, 0), out=values[result])
             else:
-                function(take(first, 0), take(second, 0), values[result])
+                function(take(first, 0), take(second, 0), out=values[result])
         return take(self._outputs, 0).T
