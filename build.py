@@ -64,7 +64,7 @@ def environment(name: str, python: str, purpose: str, *requirements: str) -> Pat
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + repr((ROOT, requirements)).encode()).hexdigest()
     if not stamp.exists() or stamp.read_text() != wanted:
         base = find_python(python, purpose)
-        print(f"Installing into {folder.name} ...", flush=True)
+        print(f"Installing into {folder.name}, with Python {python} from {base} ...", flush=True)
         if not executable.exists():
             run(base, "-m", "venv", folder)
         run(executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *requirements)

@@ -28,7 +28,7 @@ def add_sample(obj: Object, driver: str, bones: list[Any]) -> None:
         "at": at,
         "dials": {name: float(values[rig.dial_index(name)]) for name in passive},
         "bones": {
-            bone.name: [*bone.location, *np.degrees(bone.matrix_basis.to_euler("XYZ"))]
+            bone.name: [*bone.location, *np.degrees(bone.matrix_basis.to_euler("XYZ")).tolist()]
             for bone in bones
             if OWN_NAME not in bone.bone
         },

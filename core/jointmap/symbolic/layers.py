@@ -61,14 +61,14 @@ def _look_up(curves: Sequence[Curve]) -> Callable[..., None]:
 
 
 def _function(layer: list[Node]) -> Callable[..., Any]:
-    """Of the numeric operands, and then of the array to fill."""
+    """Of the numeric operands, and of `out`, the array to fill."""
     operation = layer[0].operation
     if operation == "curve":
         return _look_up([node.operands[0] for node in layer])
     function = OPERATIONS[operation].on_arrays
     if isinstance(function, np.ufunc):
         return function
-    return lambda *arrays: np.copyto(arrays[-1], function(*arrays[:-1]))
+    return lambda *arrays, out: np.copyto(out, function(*arrays))
 
 
 class Layered:
