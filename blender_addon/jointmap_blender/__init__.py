@@ -1,8 +1,7 @@
 """jointmap in Blender. `register` and `unregister` are the public interface; scripts use `Object.jointmap`."""
 
-from types import ModuleType
-
-from . import character, commands, console, hands, ik, limits, live, mocap, portable, rigging, ui
+from . import character, commands, console, hands, ik, limits, live, mocap, portable, rigging, storage, ui
+from .installer import Installer
 
 bl_info = {
     "name": "jointmap",
@@ -14,16 +13,21 @@ bl_info = {
 
 __all__ = ["register", "unregister"]
 
-_MODULES = (live, console, ui, character, rigging, ik, mocap, limits, hands, portable, commands)
-_registered: list[ModuleType] = []
+_FEATURES = (live, console, ui, character, rigging, ik, mocap, limits, hands, portable, commands)
+_installed: list[Installer] = []
 
 
 def register() -> None:
-    for module in _MODULES[len(_registered) :]:
-        module.register()
-        _registered.append(module)
+    """All or nothing. A second call does nothing."""
+    if not _installed:
+        with Installer() as into:
+            into.callback(storage.forget)
+            into.callback(live.forget)
+            for feature in _FEATURES:
+                feature.install(into)
+            _installed.append(into.pop_all())
 
 
 def unregister() -> None:
-    while _registered:
-        _registered.pop().unregister()
+    if _installed:
+        _installed.pop().close()

@@ -31,7 +31,7 @@ def new_armature(rig: Rig, name: str, collection: bpy.types.Collection | None = 
 
 
 def require_live(obj: Object) -> None:
-    if dials.PORTABLE in obj:
+    if storage.PORTABLE in obj:
         raise JointmapError(f"{obj.name!r} is portable, and its drivers would go stale; press Back to Live first")
 
 

@@ -20,8 +20,8 @@ from . import compat, dials, foresight, live, storage
 from .armature import written_bones
 from .attach import characters_of, links
 from .keys import key_bones
-from .live import BAKED
 from .scene import frame_kept
+from .storage import BAKED
 
 _SPOT_CHECKS = 4
 _CHANNELS = ("location", "rotation_quaternion", "rotation_axis_angle")
@@ -104,7 +104,7 @@ def _local(bone: Any, placed: Array, parent_placed: Array) -> Array:
 def rig_in_force(obj: Object) -> Rig:
     """The rig that poses the bones: the stored one, but with cones for learned limits while it is portable."""
     rig = storage.rig_of(obj)
-    return with_cones(rig) if dials.PORTABLE in obj else rig
+    return with_cones(rig) if storage.PORTABLE in obj else rig
 
 
 with_cones = lru_cache(maxsize=8)(as_cones)
@@ -215,7 +215,7 @@ def _switch_to_keys(owner: Object, names: list[str]) -> None:
 def _mute_drivers(owner: Object, names: list[str]) -> list[tuple[str, int]]:
     """Those that would override the keys, as a portable rig's do, and those that only serve them."""
     keyed = {owner.pose.bones[name].path_from_id(each) for name in names for each in _CHANNELS}
-    curves = [c for c in owner.animation_data.drivers if not c.mute and (c.data_path in keyed or live.is_step(c))]
+    curves = [c for c in owner.animation_data.drivers if not c.mute and (c.data_path in keyed or storage.is_step(c))]
     for curve in curves:
         curve.mute = True
     return [(curve.data_path, curve.array_index) for curve in curves]

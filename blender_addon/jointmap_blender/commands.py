@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
 
 import bpy
@@ -14,9 +13,8 @@ from . import attach, compat, files, storage
 from .bake import unbake
 from .demo import write_demo
 from .headless import armature_named, scene_armatures, working
+from .installer import Installer
 from .keys import key_dials
-
-_undo_registration: list[Callable[[], None]] = []
 
 
 def bake(scene: Path, output: Path, dials: Path | None, armature: str | None) -> list[Path]:
@@ -53,10 +51,5 @@ def main(arguments: list[str] | None = None) -> int:
     return cli.main(arguments, __package__)
 
 
-def register() -> None:
-    _undo_registration.append(compat.register_command("jointmap", main))
-
-
-def unregister() -> None:
-    while _undo_registration:
-        _undo_registration.pop()()
+def install(into: Installer) -> None:
+    into.callback(compat.register_command("jointmap", main))

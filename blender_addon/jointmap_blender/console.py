@@ -18,6 +18,7 @@ from jointmap.mocap import Fit
 
 from . import attach, bake, dials, files, keys, storage
 from .ik import scripting
+from .installer import Installer
 
 
 class Body:
@@ -117,10 +118,5 @@ def _body(obj: Object) -> Body | None:
     return Body(rig) if rig else None
 
 
-def register() -> None:
-    Object.jointmap = property(_body, doc=Body.__doc__)  # type: ignore[attr-defined]
-
-
-def unregister() -> None:
-    if hasattr(Object, "jointmap"):
-        del Object.jointmap
+def install(into: Installer) -> None:
+    into.attribute(Object, "jointmap", property(_body, doc=Body.__doc__))

@@ -15,8 +15,6 @@ from jointmap.arrays import Array
 
 from . import handles
 
-# On a rig whose bones are posed by drivers.
-PORTABLE = "jointmap:portable"
 LARGEST = 1e9
 _SUBTYPES = {"degrees": "ANGLE", "metres": "DISTANCE", "number": "NONE"}
 

@@ -20,8 +20,8 @@ from jointmap.files.output import written_aside
 from . import compat, storage
 from .attach import characters_of
 from .bake import bake, frame_range, unbake
-from .live import BAKED
 from .scene import editing_bones, selected, skins_of
+from .storage import BAKED
 
 INPUTS = (".blend", ".glb", ".gltf", ".fbx")
 OUTPUTS = (".blend", ".glb", ".fbx", ".bvh")

@@ -16,14 +16,15 @@ from jointmap import FileError, JointmapError
 from jointmap.errors import unknown
 
 from . import live
+from .installer import Installer
 
 
 @contextmanager
 def working(source: Path | None = None) -> Iterator[None]:
     """With the handlers on, Blender's chatter held back unless we fail unexpectedly, and errors naming the file."""
-    live.register()
     streams = {1: sys.stdout, 2: sys.stderr}
-    with tempfile.TemporaryFile() as chatter:
+    with Installer() as into, tempfile.TemporaryFile() as chatter:
+        live.install(into)
         real = {number: os.dup(number) for number in streams}
         for number, stream in streams.items():
             stream.flush()

@@ -18,22 +18,18 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.app.handlers import persistent
-from bpy.types import Depsgraph, FCurve, Object, Scene
+from bpy.types import Depsgraph, Object, Scene
 
 from jointmap import JointmapError, Rig
 from jointmap.arrays import Array
 
 from . import compat, dials, foresight, storage
 from .armature import written_bones
-from .dials import PORTABLE
 from .handles import handle_name
+from .installer import Installer
 from .scene import read_array
+from .storage import BAKED, PORTABLE
 
-# On a rig whose bones play ordinary keys: what is needed to go back to the dials.
-BAKED = "jointmap:baked"
-# The prefix of the bones' properties through which a portable rig's drivers hand on values.
-STEP = "jm:"
 # Where the F-curves keep being wrong (NLA, drivers, constraints), they are tried only once in so many frames.
 _RETRY_EVERY = 24
 _MOST_TURNS = 12
@@ -77,10 +73,6 @@ def paused() -> Iterator[None]:
 
 def is_paused() -> bool:
     return _paused
-
-
-def is_step(driver: FCurve) -> bool:
-    return f'"]["{STEP}' in driver.data_path
 
 
 def _is_live(obj: Any) -> bool:
@@ -218,7 +210,6 @@ def settle(obj: Object, depsgraph: Depsgraph) -> None:
         depsgraph.update()
 
 
-@persistent
 def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
     if not _paused:
         posings = _changed_rigs(depsgraph)
@@ -226,7 +217,6 @@ def _after_update(_scene: Scene, depsgraph: Depsgraph) -> None:
         _settle(posings, depsgraph)
 
 
-@persistent
 def _after_frame(_scene: Scene, depsgraph: Depsgraph) -> None:
     global _playing
     if _paused:
@@ -244,7 +234,6 @@ def _after_frame(_scene: Scene, depsgraph: Depsgraph) -> None:
     _settle(posings, depsgraph)
 
 
-@persistent
 def _before_frame(scene: Scene, _depsgraph: None = None) -> None:
     _foreseen.clear()
     # Another thread is a render or an export, and has no business with the viewport's copies.
@@ -281,27 +270,14 @@ def _pose_ahead(posing: _Posing, scene: Scene, keys_bones: bool) -> None:
         obj.update_tag(refresh={"OBJECT"})
 
 
-def _events() -> list[tuple[Any, Any]]:
-    handlers = bpy.app.handlers
-    return [
-        (handlers.frame_change_pre, _before_frame),
-        (handlers.frame_change_post, _after_frame),
-        (handlers.depsgraph_update_post, _after_update),
-    ]
+def install(into: Installer) -> None:
+    into.handler(bpy.app.handlers.frame_change_pre, _before_frame)
+    into.handler(bpy.app.handlers.frame_change_post, _after_frame)
+    into.handler(bpy.app.handlers.depsgraph_update_post, _after_update)
 
 
-def register() -> None:
-    for event, handler in _events():
-        if handler not in event:
-            event.append(handler)
-
-
-def unregister() -> None:
-    for event, handler in _events():
-        if handler in event:
-            event.remove(handler)
+def forget() -> None:
     _playing.clear()
     _layout.cache_clear()
     _bases_of_one.cache_clear()
     foresight.forget()
-    storage.forget()

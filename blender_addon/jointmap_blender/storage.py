@@ -5,13 +5,19 @@ from __future__ import annotations
 import hashlib
 from typing import Any
 
-from bpy.types import Object
+from bpy.types import FCurve, Object
 
 from jointmap import JointmapError, Rig
 
 KEY = "jointmap"
 # On the object: the rig file that it was last read from or written to.
 FILE = "jointmap:file"
+# On a rig whose bones play ordinary keys: what is needed to go back to the dials.
+BAKED = "jointmap:baked"
+# On a rig whose bones are posed by drivers.
+PORTABLE = "jointmap:portable"
+# The prefix of the bones' properties through which those drivers hand on values.
+STEP = "jm:"
 FORMAT_VERSION = 1
 _MOST_CACHED = 32
 
@@ -21,6 +27,10 @@ _rigs: dict[str, Rig | JointmapError] = {}
 
 def is_rig(obj: Object | None) -> bool:
     return obj is not None and obj.type == "ARMATURE" and KEY in obj.data
+
+
+def is_step(driver: FCurve) -> bool:
+    return f'"]["{STEP}' in driver.data_path
 
 
 def _digest(xml: str) -> str:

@@ -161,19 +161,20 @@ def test_a_motion_blurred_render_sees_the_right_bones_and_equals_the_baked_one(t
     assert np.abs(live - baked).sum() < 0.03 * np.abs(live - at_rest).sum()
 
 
-def test_unregistering_leaves_nothing_behind():
-    def traces():
-        handlers = [getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)]
-        ours = [f for each in handlers if isinstance(each, list) for f in each if "jointmap" in f.__module__]
-        ours += [name for name in dir(bpy.types) if "JOINTMAP" in name]
-        ours += [f for f in bpy.types.VIEW3D_MT_armature_add._dyn_ui_initialize() if "jointmap" in f.__module__]
-        return ours + [
-            name
-            for kind in ("Object", "WindowManager", "Scene")
-            for name in dir(getattr(bpy.types, kind))
-            if "jointmap" in name
-        ]
+def traces():
+    handlers = [getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)]
+    ours = [f for each in handlers if isinstance(each, list) for f in each if "jointmap" in f.__module__]
+    ours += [name for name in dir(bpy.types) if "JOINTMAP" in name]
+    ours += [f for f in bpy.types.VIEW3D_MT_armature_add._dyn_ui_initialize() if "jointmap" in f.__module__]
+    return ours + [
+        name
+        for kind in ("Object", "PoseBone", "WindowManager", "Scene")
+        for name in dir(getattr(bpy.types, kind))
+        if "jointmap" in name
+    ]
 
+
+def test_unregistering_leaves_nothing_behind():
     obj, registered = add_human(), traces()
     jointmap_blender.register()
     assert traces() == registered
@@ -182,6 +183,15 @@ def test_unregistering_leaves_nothing_behind():
     obj["knee_flexion.L"] = 1.0
     obj.update_tag()
     assert_posed(obj, {})
+
+
+def test_a_failed_registration_leaves_nothing_behind(monkeypatch):
+    jointmap_blender.unregister()
+    with monkeypatch.context() as patch:
+        patch.setattr(jointmap_blender.portable, "install", lambda into: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            jointmap_blender.register()
+    assert traces() == []
 
 
 def test_every_operator_has_a_tooltip():

@@ -16,8 +16,8 @@ from jointmap.humanoid.skin import SkinUpgrade
 
 from .. import attach, compat, storage
 from ..armature import apply_rig, place_bone, require_live
-from ..live import BAKED
 from ..scene import editing_bones, read_array, require_local, skins_of
+from ..storage import BAKED
 
 _EXTRA = "upgrade"
 # On a mesh: for each group that we changed, the name of the group that keeps its original.

@@ -1,8 +1,9 @@
 """Hands that deform like flesh, grasp and hold. The names here are the public interface."""
 
-import bpy
 from bpy.props import PointerProperty
+from bpy.types import WindowManager
 
+from ..installer import Installer
 from . import operators, panel
 from .exporting import exportable
 from .flesh import add_flesh, remove_flesh
@@ -27,16 +28,7 @@ __all__ = [
     "to_shape_keys",
 ]
 
-_CLASSES = (*operators.CLASSES, *panel.CLASSES)
 
-
-def register() -> None:
-    for each in _CLASSES:
-        bpy.utils.register_class(each)
-    bpy.types.WindowManager.jointmap_hands = PointerProperty(type=panel.JOINTMAP_PG_hands)  # type: ignore[attr-defined]
-
-
-def unregister() -> None:
-    del bpy.types.WindowManager.jointmap_hands  # type: ignore[attr-defined]
-    for each in reversed(_CLASSES):
-        bpy.utils.unregister_class(each)
+def install(into: Installer) -> None:
+    into.classes(*operators.CLASSES, *panel.CLASSES)
+    into.attribute(WindowManager, "jointmap_hands", PointerProperty(type=panel.JOINTMAP_PG_hands))

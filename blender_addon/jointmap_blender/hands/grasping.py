@@ -12,7 +12,7 @@ from jointmap.hands import grasp as find_grasp
 from jointmap.humanoid.roles import SIDES
 
 from .. import attach, dials, keys, storage
-from ..live import BAKED
+from ..storage import BAKED
 from .surfaces import hand_skin, neighbours, surface_of
 
 _NEIGHBOURHOOD = 0.2

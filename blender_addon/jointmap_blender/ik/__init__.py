@@ -1,23 +1,12 @@
 """Effectors: bones that an animator drags, and that the dials are solved to follow."""
 
-import bpy
-
+from ..installer import Installer
 from . import dragging, operators, overlay, panel, settings
 
-_CLASSES = (*operators.CLASSES, *panel.CLASSES)
 
-
-def register() -> None:
-    for each in _CLASSES:
-        bpy.utils.register_class(each)
-    settings.register()
-    dragging.register()
-    overlay.register()
-
-
-def unregister() -> None:
-    overlay.unregister()
-    dragging.unregister()
-    settings.unregister()
-    for each in reversed(_CLASSES):
-        bpy.utils.unregister_class(each)
+def install(into: Installer) -> None:
+    into.classes(*operators.CLASSES, *panel.CLASSES)
+    for (owner, name), definition in settings.PROPERTIES.items():
+        into.attribute(owner, name, definition)
+    dragging.install(into)
+    into.overlay(overlay.draw)

@@ -12,13 +12,13 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Object, Scene
 
 from jointmap import JointmapError
 from jointmap.ik.effectors import places_in
 
 from .. import compat, dials, live, storage
+from ..installer import Installer
 from . import effectors, writing
 from .gesture import Gesture
 from .seen import STILL, Seen
@@ -120,34 +120,23 @@ def _update_rigs(depsgraph: Depsgraph, frame_changed: bool) -> None:
                 _update(evaluated, depsgraph, frame_changed)
 
 
-@persistent
 def _after_edit(_scene: Scene, depsgraph: Depsgraph) -> None:
     _update_rigs(depsgraph, frame_changed=False)
 
 
-@persistent
 def _after_frame_change(_scene: Scene, depsgraph: Depsgraph) -> None:
     _update_rigs(depsgraph, frame_changed=True)
 
 
-@persistent
 def _forget_gestures(*_: Any) -> None:
     _gestures.clear()
 
 
-def _handlers() -> list[tuple[Any, Any]]:
+def install(into: Installer) -> None:
     events = bpy.app.handlers
-    forgetting = [(event, _forget_gestures) for event in (events.undo_post, events.redo_post, events.load_post)]
-    return [(events.depsgraph_update_post, _after_edit), (events.frame_change_post, _after_frame_change), *forgetting]
-
-
-def register() -> None:
-    for event, handler in _handlers():
-        event.insert(0, handler)
-
-
-def unregister() -> None:
-    for event, handler in _handlers():
-        if handler in event:
-            event.remove(handler)
-    _gestures.clear()
+    # Before the handlers that pose the bones, which then see the solved dials.
+    into.handler(events.depsgraph_update_post, _after_edit, first=True)
+    into.handler(events.frame_change_post, _after_frame_change, first=True)
+    for event in (events.undo_post, events.redo_post, events.load_post):
+        into.handler(event, _forget_gestures)
+    into.callback(_forget_gestures)

@@ -1,6 +1,5 @@
 """Draws pins, what effectors fall short by, and the centre of mass over its support."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from . import effectors
 from .status import Status
 
 _GOOD, _BAD, _PIN = (0.3, 1.0, 0.45), (1.0, 0.25, 0.2), (1.0, 1.0, 1.0)
-_undo: list[Callable[[], None]] = []
 
 
 def _paint(obj: Object, kind: Any, points: Array, colour: tuple[float, ...], alpha: float = 1.0) -> None:
@@ -34,7 +32,7 @@ def _paint(obj: Object, kind: Any, points: Array, colour: tuple[float, ...], alp
     gpu.state.blend_set("NONE")
 
 
-def _draw(context: Context) -> None:
+def draw(context: Context) -> None:
     obj = rig_behind(context.object)
     if not obj or not effectors.has_effectors(obj) or obj.mode == "EDIT":
         return
@@ -51,14 +49,3 @@ def _draw(context: Context) -> None:
         _paint(obj, "LINES", sides, colour)
     _paint(obj, "LINES", status.plumb_line, colour, 0.7)
     _paint(obj, "POINTS", status.plumb_line, colour)
-
-
-def register() -> None:
-    # Imported here because it needs the console, which needs this package.
-    from ..ui.overlay import in_viewport
-
-    _undo.append(in_viewport(_draw))
-
-
-def unregister() -> None:
-    _undo.pop()()

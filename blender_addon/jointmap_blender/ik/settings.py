@@ -43,7 +43,7 @@ def _changed(owner: Any, _context: Context) -> None:
 
 
 # Not in a property group, because Blender cannot key a group's members on a pose bone.
-_PROPERTIES = {
+PROPERTIES = {
     (PoseBone, "jointmap_pin"): BoolProperty(
         name="Pin", description="Hold this place of the body still while others are dragged", override=_SAVED
     ),
@@ -86,13 +86,3 @@ _PROPERTIES = {
         override=_SAVED,
     ),
 }
-
-
-def register() -> None:
-    for (owner, name), definition in _PROPERTIES.items():
-        setattr(owner, name, definition)
-
-
-def unregister() -> None:
-    for owner, name in _PROPERTIES:
-        delattr(owner, name)

@@ -11,13 +11,13 @@ from bpy.types import Object
 from jointmap import JointmapError, Rig, ik
 from jointmap.arrays import Array
 
-from .. import compat, dials, keys, live, storage
+from .. import compat, dials, keys, storage
 
 _SAME_FRAME = 1e-3
 
 
 def require_solvable(obj: Object) -> None:
-    if live.BAKED in obj:
+    if storage.BAKED in obj:
         raise JointmapError(f"{obj.name!r} is baked; go back to its dials first")
     if obj.library:
         raise JointmapError(f"{obj.name!r} is linked; make a library override of it first")

@@ -1,29 +1,16 @@
 """Learned limits in Blender. `learn`, `check`, `mend` and `use` are for scripts."""
 
-from collections.abc import Callable
+from bpy.props import PointerProperty
+from bpy.types import WindowManager
 
-import bpy
-
-from ..ui.overlay import in_viewport
+from ..installer import Installer
 from . import operators, overlay, panel
 from .console import check, learn, mend, use
 
-__all__ = ["check", "learn", "mend", "register", "unregister", "use"]
-
-_CLASSES = (*panel.CLASSES, *operators.CLASSES)
-_undo: list[Callable[[], None]] = []
+__all__ = ["check", "learn", "mend", "use"]
 
 
-def register() -> None:
-    for each in _CLASSES:
-        bpy.utils.register_class(each)
-    settings = bpy.props.PointerProperty(type=panel.JOINTMAP_PG_limits)
-    bpy.types.WindowManager.jointmap_limits = settings  # type: ignore[attr-defined]
-    _undo.append(in_viewport(overlay.draw))
-
-
-def unregister() -> None:
-    _undo.pop()()
-    del bpy.types.WindowManager.jointmap_limits  # type: ignore[attr-defined]
-    for each in reversed(_CLASSES):
-        bpy.utils.unregister_class(each)
+def install(into: Installer) -> None:
+    into.classes(*panel.CLASSES, *operators.CLASSES)
+    into.attribute(WindowManager, "jointmap_limits", PointerProperty(type=panel.JOINTMAP_PG_limits))
+    into.overlay(overlay.draw)

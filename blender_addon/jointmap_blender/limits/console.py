@@ -18,10 +18,10 @@ from jointmap.files.text import PathLike
 
 from .. import bake, compat, dials, keys, storage
 from ..attach import armature_behind, rig_behind
-from ..live import BAKED
 from ..mocap.sources import IMPORTED, frame_rate, read_armature, read_imported
 from ..rigging.definition import install
 from ..scene import require_local
+from ..storage import BAKED
 
 Source = PathLike | Object
 

@@ -16,9 +16,9 @@ from jointmap.mocap.take import Take
 
 from .. import compat, dials, keys, storage
 from ..armature import new_armature
-from ..live import BAKED
 from ..scene import removed_on_failure, select_only, to_object_mode
 from ..skeleton_object import build_skeleton
+from ..storage import BAKED
 from . import record
 
 # A dial in metres is kept within what the same tolerance in radians does at the end of this lever.

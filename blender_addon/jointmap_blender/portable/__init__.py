@@ -1,17 +1,11 @@
 """A rig that poses through Blender's own drivers, and so needs no add-on."""
 
+from ..installer import Installer
+from . import panel
 from .convert import is_portable, make_live, make_portable
 
-__all__ = ["is_portable", "make_live", "make_portable", "register", "unregister"]
+__all__ = ["is_portable", "make_live", "make_portable"]
 
 
-def register() -> None:
-    from . import panel
-
-    panel.register()
-
-
-def unregister() -> None:
-    from . import panel
-
-    panel.unregister()
+def install(into: Installer) -> None:
+    into.classes(*panel.CLASSES)

@@ -11,10 +11,9 @@ from jointmap.handle_channels import handles_in_loops
 
 from .. import health, storage
 from ..bake import frame_range, with_cones
-from ..dials import PORTABLE
 from ..handles import handle_name
-from ..live import BAKED
 from ..scene import require_local
+from ..storage import BAKED, PORTABLE
 from . import drivers
 
 _FORMAT_VERSION = 1

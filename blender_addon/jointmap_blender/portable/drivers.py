@@ -20,7 +20,7 @@ from .. import dials
 from ..armature import OWN_NAME, written_bones
 from ..foresight import rotation_channel
 from ..handles import handle_name, read_handle
-from ..live import BAKED, STEP, is_step
+from ..storage import BAKED, STEP, is_step
 
 _ON_A_CHANNEL = re.compile(r'pose\.bones\["(.*)"\]\.(location|rotation_quaternion|rotation_axis_angle)')
 # An F-curve snaps to a key that is within 0.0001, so its keys are spread over this much.

@@ -1,6 +1,5 @@
 """The portable rig's operators and panel."""
 
-import bpy
 from bpy.props import BoolProperty
 from bpy.types import Context
 
@@ -52,14 +51,4 @@ class JOINTMAP_PT_portable(RigPanel):
             self.layout.operator("jointmap.make_portable", icon="DRIVER")
 
 
-_CLASSES = (JOINTMAP_OT_make_portable, JOINTMAP_OT_make_live, JOINTMAP_PT_portable)
-
-
-def register() -> None:
-    for each in _CLASSES:
-        bpy.utils.register_class(each)
-
-
-def unregister() -> None:
-    for each in reversed(_CLASSES):
-        bpy.utils.unregister_class(each)
+CLASSES = (JOINTMAP_OT_make_portable, JOINTMAP_OT_make_live, JOINTMAP_PT_portable)

@@ -14,8 +14,8 @@ from jointmap.rigfile.editing import Editor
 
 from .. import attach, storage
 from ..armature import apply_rig
-from ..live import BAKED
 from ..skeleton_object import build_skeleton, skeleton_of
+from ..storage import BAKED
 
 
 def rest_of(obj: Object, bone: str) -> Array:

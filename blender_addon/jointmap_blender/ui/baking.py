@@ -7,7 +7,7 @@ from jointmap import write_dials
 
 from .. import bake
 from ..console import Body
-from ..live import BAKED
+from ..storage import BAKED
 from .base import FileAction, RigAction, RigPanel, active_rig
 
 

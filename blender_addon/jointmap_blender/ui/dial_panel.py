@@ -12,7 +12,7 @@ from jointmap.overrides import overrides
 from .. import dials, health, posing, storage
 from ..attach import characters_of, rig_behind
 from ..handles import side_of
-from ..live import BAKED
+from ..storage import BAKED
 from .base import SidebarPanel, paragraph
 from .settings import view
 

@@ -1,14 +1,11 @@
 """Draws cones, sliding surfaces, axes and centres in the viewport."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Iterable
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Context, Object
 
-from jointmap import JointmapError
 from jointmap.arrays import transform
 from jointmap.guides import Guide, Guides
 
@@ -29,7 +26,6 @@ _STYLES = {
     "centre": ((1.0, 0.4, 1.0, 1.0), 1.5),
     "present centre": ((1.0, 1.0, 1.0, 1.0), 1),
 }
-_undo: list[Callable[[], None]] = []
 
 
 def draw_guides(obj: Object, guides: Iterable[Guide]) -> None:
@@ -51,20 +47,7 @@ def draw_guides(obj: Object, guides: Iterable[Guide]) -> None:
     gpu.state.blend_set("NONE")
 
 
-def in_viewport(draw: Callable[[Context], None]) -> Callable[[], None]:
-    """Has `draw` called wherever overlays are shown, and returns the way to stop that."""
-
-    def guarded() -> None:
-        space: Any = bpy.context.space_data
-        if space.overlay.show_overlays:
-            with suppress(JointmapError):
-                draw(bpy.context)
-
-    handle = bpy.types.SpaceView3D.draw_handler_add(guarded, (), "WINDOW", "POST_VIEW")
-    return lambda: bpy.types.SpaceView3D.draw_handler_remove(handle, "WINDOW")
-
-
-def _draw(context: Context) -> None:
+def draw(context: Context) -> None:
     settings = view(context)
     shown = [name for name in ("cones", "surfaces", "axes") if getattr(settings, name)]
     obj = rig_behind(context.object) if shown else None
@@ -82,14 +65,6 @@ class JOINTMAP_PT_overlays(RigPanel):
         row = self.layout.row(align=True)
         for name in ("cones", "surfaces", "axes"):
             row.prop(view(context), name, toggle=True)
-
-
-def register() -> None:
-    _undo.append(in_viewport(_draw))
-
-
-def unregister() -> None:
-    _undo.pop()()
 
 
 CLASSES = (JOINTMAP_PT_overlays,)

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-import bpy
-from bpy.props import BoolProperty, PointerProperty, StringProperty
+from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, PropertyGroup
 
 
@@ -22,14 +21,6 @@ class JOINTMAP_PG_view(PropertyGroup):
 
 def view(context: Context) -> Any:
     return context.window_manager.jointmap  # type: ignore[attr-defined]
-
-
-def register() -> None:
-    bpy.types.WindowManager.jointmap = PointerProperty(type=JOINTMAP_PG_view)  # type: ignore[attr-defined]
-
-
-def unregister() -> None:
-    del bpy.types.WindowManager.jointmap  # type: ignore[attr-defined]
 
 
 CLASSES = (JOINTMAP_PG_view,)
