@@ -14,8 +14,10 @@ from jointmap_blender.mocap.keying import put
 from jointmap_blender.mocap.panel import markers_and_places
 from jointmap_blender.scene import editing_bones, select_only
 from support import characters
-from support.motions import FRAMES, RATE, STEPS, write_bvh
 from support.scenes import add_human, bone_matrices, snapshot, world_heads
+
+pytest.importorskip("scipy", reason="the test clips are made with SciPy, which an installed Blender lacks")
+from support.motions import FRAMES, RATE, STEPS, write_bvh
 
 
 @pytest.fixture

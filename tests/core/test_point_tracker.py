@@ -52,6 +52,12 @@ def test_ply_files_in_millimetres_with_y_up_are_tracked_unaided(tmp_path, dance)
     assert limits.check(found, cmu()).valid_share == 1
 
 
+@pytest.mark.parametrize("first", [14, 89])
+def test_the_first_pose_is_found_behind_one_sided_points_and_not_before_them(first):
+    truth = {name: values[first : first + 3] for name, values in fitted("143_35", 10).items()} | {"root_turn": 0.5}
+    assert joint_error(limits.track(front_clouds(cmu(), truth), rate=12).dials, truth) < 0.04
+
+
 def test_limits_keep_out_an_arm_that_fits_the_points_as_well():
     truth = {"arm_abduction.L": np.full(4, 0.6), "elbow_flexion.L": np.linspace(1, 1.3, 4)}
     wrong = {"arm_abduction.L": 0.6, "arm_twist.L": np.pi, "elbow_flexion.L": -1.0}

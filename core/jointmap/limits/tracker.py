@@ -27,6 +27,8 @@ _HEADINGS, _FIRST_FRAMES = 8, 8
 # Random poses of a limb that are looked at, and the best of them that are followed down.
 _TRIALS, _FOLLOWED = 40, 4
 _SECONDS_BETWEEN_SEARCHES = 0.15
+# For the first pose: how far the body is moved aside, in mean radii, and how often at most.
+_SHAKE, _MOST_ROUNDS = 2.0, 6
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,26 @@ class _Search:
             pose = poses[costs.argmin()]
         return pose
 
+    def _refined(self, pose: Array, cloud: Array, shifts: list[int]) -> Array:
+        """Moves the whole body about and seeks its limbs, until that keeps failing to help.
+
+        One-sided points fit the back of a body that stands before them nearly as well as the front of the true one.
+        """
+        matcher, cloud = self._matcher, cloud[:_MOST_POINTS]
+        best, failures = np.inf, 0
+        for _ in range(_MOST_ROUNDS):
+            few = self._random.permutation(cloud)[:_POINTS_IN_A_SEARCH]
+            trials = np.tile(pose, (1 + 2 * len(shifts), 1))
+            trials[1:, shifts] += np.kron(np.eye(len(shifts)), [[1], [-1]]) * _SHAKE * matcher.unit
+            poses, costs, _ = matcher.descend(trials, few, 8, reach=1)
+            found = self.limbs(poses[costs.argmin()], self._random.permutation(cloud))
+            poses, costs, _ = matcher.descend(np.array([pose, found]), cloud, 4)
+            failures = failures + 1 if costs.min() > 0.9 * best else 0
+            pose, best = poses[costs.argmin()], costs.min()
+            if failures > 1:
+                break
+        return pose
+
     def first_pose(self, clouds: list[Array]) -> Array:
         """For the first of some frames: from the default pose, turned to several headings and moved onto the points."""
         matcher, rig, cloud = self._matcher, self._matcher.rig, self._random.permutation(clouds[0])
@@ -140,15 +162,13 @@ class _Search:
             gaps = np.median(cloud, axis=0) - matcher.ends(poses)[0].mean(axis=1)
             poses[:, shifts] += gaps @ np.linalg.pinv(np.array([by_dial[each][0] for each in shifts]))
         few = cloud[:_POINTS_IN_A_SEARCH]
-        rough, costs, _ = matcher.descend(poses, few, 6, reach=3)
-        matcher.note_side(rough[costs.argmin()], cloud)
         poses, costs, _ = matcher.descend(matcher.descend(poses, few, 4, reach=3)[0], few, 8, reach=1)
         rivals = [poses[costs.argmin()]]
         if upright:
             # A trunk fits nearly as well back to front. Only the limbs tell, and not always in one frame.
             rivals.append(matcher.defaults.copy())
             rivals[1][shifts], rivals[1][upright[0]] = rivals[0][shifts], rivals[0][upright[0]] % (2 * np.pi) - np.pi
-        rivals = [self.limbs(self.limbs(each, cloud), cloud) for each in rivals]
+        rivals = [self._refined(each, cloud, shifts) for each in rivals]
         poses, total = np.array(rivals), np.zeros(len(rivals))
         for later in clouds:
             poses, costs, _ = matcher.descend(poses, self._random.permutation(later)[:_MOST_POINTS], 6)
