@@ -62,7 +62,7 @@ def key_handles(obj):
     return obj
 
 
-def frame_times(builders, frames=6, rounds=20):
+def frame_times(builders, frames=6):
     """Each builder fills a scene of its own. By name: seconds for a frame."""
     empty_scene()
     scenes = {}
@@ -76,11 +76,12 @@ def frame_times(builders, frames=6, rounds=20):
             scene.frame_set(frame)
 
     times = {name: [] for name in scenes}
-    for _ in range(rounds):
+    # No frame comes twice, since a rig remembers its recent poses.
+    for warming, timed in (np.split(each, [2]) for each in np.arange(1, KEYS[-1]).reshape(-1, frames + 2)):
         for name, scene in scenes.items():
             bpy.context.window.scene = scene
-            play(scene, (1, 2))
-            times[name].append(best_of({name: partial(play, scene, range(3, frames + 3))}, 1)[name])
+            play(scene, warming.tolist())
+            times[name].append(best_of({name: partial(play, scene, timed.tolist())}, 1)[name])
     return {name: np.min(each, axis=0) / frames for name, each in times.items()}
 
 
@@ -103,8 +104,8 @@ def twenty(keyed):
 def playback():
     times = frame_times(
         {
-            "Rigify, full human": _peer.keyed_rigify,
-            "Rigify, basic human": partial(_peer.keyed_rigify, full=False),
+            "Rigify, full human": partial(_peer.keyed_rigify, frames=KEYS[-1]),
+            "Rigify, basic human": partial(_peer.keyed_rigify, full=False, frames=KEYS[-1]),
             "Rigify, full human, one control keyed": rigify_with_one_curve,
             "live, every dial keyed": lambda: key_dials(add_human()),
             "live, every handle keyed": lambda: key_handles(add_human()),
@@ -121,7 +122,7 @@ def playback():
 
 def crowd():
     builders = {"one": lambda: key_dials(add_human()), "twenty keyed": partial(twenty, True)}
-    times = frame_times(builders | {"twenty idle": partial(twenty, False)}, rounds=10)
+    times = frame_times(builders | {"twenty idle": partial(twenty, False)})
     for name in list(times)[1:]:
         show(name, times[name], times[name] / times["one"], "times one keyed rig")
 
