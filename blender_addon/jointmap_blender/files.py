@@ -55,20 +55,25 @@ def empty_scene() -> None:
 def open_file(path: Path) -> None:
     """Makes the file the whole scene. None of its scripts is run."""
     suffix = suffix_of(path, INPUTS)
-    if not path.is_file():
-        raise FileError(f"{path}: cannot be read: no such file")
-    filepath = str(path.resolve())
+    filepath = _existing(path)
     if suffix == ".blend":
         _run(bpy.ops.wm.open_mainfile, path, "cannot be read", filepath=filepath, use_scripts=False)
-        return
-    empty_scene()
-    _enable("io_scene_fbx" if suffix == ".fbx" else "io_scene_gltf2")
-    _run(
-        bpy.ops.import_scene.fbx if suffix == ".fbx" else bpy.ops.import_scene.gltf,
-        path,
-        "cannot be read",
-        filepath=filepath,
-    )
+    else:
+        empty_scene()
+        import_file(path)
+
+
+def import_file(path: Path) -> None:
+    """Adds an FBX or glTF file to the scene."""
+    filepath, is_fbx, importers = _existing(path), path.suffix.lower() == ".fbx", bpy.ops.import_scene
+    _enable("io_scene_fbx" if is_fbx else "io_scene_gltf2")
+    _run(importers.fbx if is_fbx else importers.gltf, path, "cannot be read", filepath=filepath)
+
+
+def _existing(path: Path) -> str:
+    if not path.is_file():
+        raise FileError(f"{path}: cannot be read: no such file")
+    return str(path.resolve())
 
 
 def save_blend(path: Path) -> None:

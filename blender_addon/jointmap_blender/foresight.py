@@ -40,11 +40,11 @@ def _bone_path(control: Control) -> str:
     return f"pose.bones{dials.path_of(handle_name(control))}"
 
 
-class _Keyed:
+class Keyed:
     """Which of an action's curves are the rig's dials, and which handles have any."""
 
     def __init__(self, rig: Rig, channels: tuple[_Channel | None, ...]) -> None:
-        self.rig = rig
+        self.rig, self.count = rig, len(channels)
         self.rows = {channel: row for row, channel in enumerate(channels) if channel}
         paths = [(dials.path_of(name), 0) for name in dials.input_names(rig)]
         self.columns = np.array([column for column, path in enumerate(paths) if path in self.rows], dtype=int)
@@ -71,11 +71,11 @@ class _Keyed:
         return values
 
 
-_keyed = lru_cache(maxsize=256)(_Keyed)
+_keyed = lru_cache(maxsize=256)(Keyed)
 
 
 @lru_cache(maxsize=256)
-def _handles(keyed: _Keyed, modes: tuple[str, ...]) -> tuple[Program, list[str], Array, Array]:
+def _handles(keyed: Keyed, modes: tuple[str, ...]) -> tuple[Program, list[str], Array, Array]:
     """From the handles' channels to their links; each one's rotation channel; and which channel is which curve."""
     recording, inputs, outputs = Recording(), {}, []
     for control, mode in zip(keyed.controls, modes, strict=True):
@@ -89,13 +89,18 @@ def _handles(keyed: _Keyed, modes: tuple[str, ...]) -> tuple[Program, list[str],
     return Program(list(inputs.values()), outputs), list(map(rotation_channel, modes)), columns, rows
 
 
-def on_frame(obj: Object, rig: Rig, frame: float, present: Array) -> tuple[Array, bool] | None:
-    """A quick guess at the row, and whether any handle is keyed. None if the action has nothing for the rig."""
+def on_frame(obj: Object, rig: Rig, frame: float, present: Array, keyed: Keyed | None) -> tuple[Array, Keyed] | None:
+    """A quick guess at the row, or None if the action has nothing for the rig.
+
+    Reading the curves' paths takes as long as evaluating them, so `keyed` from a guess that came true is used again.
+    """
     curves = list(compat.fcurves(obj))
-    keyed = _keyed(rig, tuple([None if each.mute else (each.data_path, each.array_index) for each in curves]))
+    # Whether a handle is keyed decides more than the guess, so that is always read afresh.
+    if not keyed or keyed.controls or keyed.rig is not rig or keyed.count != len(curves):
+        keyed = _keyed(rig, tuple([None if each.mute else (each.data_path, each.array_index) for each in curves]))
     if not (len(keyed.columns) or keyed.controls):
         return None
-    return keyed.values(obj, present, np.array([[each.evaluate(frame) for each in curves]]))[0], bool(keyed.controls)
+    return keyed.values(obj, present, np.array([[each.evaluate(frame) for each in curves]]))[0], keyed
 
 
 def _plays(curve: Any) -> bool:

@@ -86,19 +86,20 @@ def frame_kept() -> Iterator[None]:
         scene.frame_set(frame, subframe=subframe)
 
 
+def data_blocks() -> set[Any]:
+    """Of the kinds that we or an importer make."""
+    kinds = ("objects", "armatures", "meshes", "materials", "images", "actions", "collections", "cameras", "lights")
+    return {block for kind in kinds for block in getattr(bpy.data, kind)}
+
+
 @contextmanager
 def removed_on_failure() -> Iterator[None]:
     """If the block fails, the data-blocks that it made are removed."""
-
-    def blocks() -> set[Any]:
-        kinds = ("objects", "armatures", "meshes", "materials", "actions", "collections")
-        return {block for kind in kinds for block in getattr(bpy.data, kind)}
-
-    before = blocks()
+    before = data_blocks()
     try:
         yield
     except BaseException:
-        bpy.data.batch_remove(list(blocks() - before))
+        bpy.data.batch_remove(list(data_blocks() - before))
         raise
 
 

@@ -59,6 +59,18 @@ def test_a_playing_rig_is_evaluated_once_a_frame(count, handles, human):
             assert_follows_its_dials(obj)
 
 
+def test_another_action_with_as_many_curves_is_followed_at_once():
+    obj, other = add_human(), add_human()
+    key_ramp(obj, {"knee_flexion.L": 0}, {"knee_flexion.L": 2})
+    key_ramp(other, {"elbow_flexion.R": 0}, {"elbow_flexion.R": 1})
+    for frame in range(1, 9):
+        if frame == 5:
+            compat.assign_action(obj, other.animation_data.action)
+        bpy.context.scene.frame_set(frame)
+        assert_follows_its_dials(obj)
+    assert second_evaluations([9]) == 0
+
+
 def drive_a_dial(obj):
     obj.driver_add('["elbow_flexion.L"]').driver.expression = "1 if frame == 5 else 0"
 

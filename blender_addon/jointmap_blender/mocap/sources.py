@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
-import addon_utils
 import bpy
 import numpy as np
 from bpy.types import Action, Object
@@ -18,20 +16,10 @@ from jointmap.files.clips import MOST_SAMPLES, SkeletonClip, distinct
 
 from .. import compat
 from ..attach import read_character
-from ..scene import frame_kept, read_matrices, selected
+from ..files import import_file
+from ..scene import data_blocks, frame_kept, read_matrices, selected
 
 IMPORTED = (".fbx", ".glb", ".gltf")
-_IMPORTED_KINDS = (
-    "objects",
-    "armatures",
-    "meshes",
-    "materials",
-    "images",
-    "actions",
-    "collections",
-    "cameras",
-    "lights",
-)
 
 
 def frame_rate() -> float:
@@ -129,28 +117,15 @@ def animated(objects: list[Object]) -> Object:
 
 def read_imported(path: Path) -> SkeletonClip:
     """Imports an FBX or glTF file, reads its armature, and removes all of it again."""
-
-    def blocks() -> set[Any]:
-        return {block for kind in _IMPORTED_KINDS for block in getattr(bpy.data, kind)}
-
-    if not path.is_file():
-        raise FileError(f"{path}: cannot be read: no such file")
-    is_fbx, scene, before = path.suffix.lower() == ".fbx", bpy.context.scene, blocks()
-    compat.prepare_gltf()
-    if not addon_utils.check(module := "io_scene_fbx" if is_fbx else "io_scene_gltf2")[1]:
-        addon_utils.enable(module, default_set=True)
+    render, before = bpy.context.scene.render, data_blocks()
     with selected([]), ExitStack() as undo:
-        undo.callback(lambda: bpy.data.batch_remove(list(blocks() - before)))
+        undo.callback(lambda: bpy.data.batch_remove(list(data_blocks() - before)))
         # The FBX importer sets the scene's frame rate to the file's.
         for name in ("fps", "fps_base"):
-            undo.callback(setattr, scene.render, name, getattr(scene.render, name))
+            undo.callback(setattr, render, name, getattr(render, name))
+        import_file(path)
+        objects = [each for each in data_blocks() - before if isinstance(each, Object)]
         try:
-            (bpy.ops.import_scene.fbx if is_fbx else bpy.ops.import_scene.gltf)(filepath=str(path))
-            return read_armature(
-                animated([each for each in blocks() - before if isinstance(each, Object)]), None, str(path)
-            )
-        except RuntimeError as error:
-            lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
-            raise FileError(f"{path}: cannot be read: {lines[-1].removeprefix('Error: ')}") from None
+            return read_armature(animated(objects), None, str(path))
         except JointmapError as error:
             raise FileError(f"{path}: {error}") from None
