@@ -24,11 +24,14 @@ _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 def read_bytes(path: PathLike, most_megabytes: int) -> bytes:
     try:
         with Path(path).open("rb") as file:
-            if os.fstat(file.fileno()).st_size > most_megabytes << 20:
-                raise FileError(f"{path}: larger than the {most_megabytes} MB that such a file may have")
-            return file.read(most_megabytes << 20)
+            size, most = os.fstat(file.fileno()).st_size, most_megabytes << 20
+            # A read reserves all the memory that it is asked for, and a pipe has no size to ask for.
+            data = b"" if size > most else b"".join(file.read(1 << 20) for _ in range(most_megabytes + 1))
     except OSError as error:
         raise FileError(f"{path}: cannot be read: {error.strerror}") from None
+    if max(size, len(data)) > most:
+        raise FileError(f"{path}: larger than the {most_megabytes} MB that such a file may have")
+    return data
 
 
 def read_text(path: PathLike, most_megabytes: int, legacy_encoding: str | None = None) -> str:

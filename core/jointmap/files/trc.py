@@ -54,7 +54,7 @@ def read_trc(path: PathLike) -> MarkerClip:
     stated = number(header.get("numframes", ""), header_place, gaps=True)
     if stated != len(table) and not math.isnan(stated):
         cause = "; it may be cut short" if stated > len(table) else ""
-        notes.append(f"the file states {stated:g} frames and holds {len(table)}{cause}")
+        notes.append(f"the file states {stated:.0f} frames and holds {len(table)}{cause}")
     time = _time(table, number(header.get("datarate", ""), header_place, gaps=True), places, notes)
     positions = table[:, 2:].reshape(len(table), -1, 3)
     positions[np.isnan(positions).any(axis=2) | ~positions.any(axis=2) & _zero_is_a_gap(positions)] = np.nan
