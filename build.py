@@ -99,11 +99,12 @@ def check(arguments: list[str]) -> None:
 
 def bench(arguments: list[str]) -> None:
     scripts = {path.stem: path for path in sorted((ROOT / "benchmarks").glob("[!_]*.py"))}
-    for name in arguments:
-        if name not in scripts:
-            sys.exit(f"build.py: unknown benchmark {name!r}; choose from: {', '.join(scripts)}")
-    for name in arguments or scripts:
-        run(with_bpy(), scripts[name], minutes=60)
+    if arguments and arguments[0] not in scripts:
+        sys.exit(f"build.py: unknown benchmark {arguments[0]!r}; choose from: {', '.join(scripts)}")
+    python = with_bpy()
+    os.environ["PYTHONPATH"] = str(ROOT / "tests")
+    for name in arguments[:1] or scripts:
+        run(python, scripts[name], *arguments[1:], minutes=60)
 
 
 def extension(arguments: list[str]) -> None:

@@ -1,13 +1,9 @@
 """The peer that our speed is stated against: Rigify's generated humans, with their controls keyed."""
 
-import sys
 import time
-from pathlib import Path
 
 import bpy
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from jointmap_blender import compat
 from jointmap_blender.files import empty_scene

@@ -1,24 +1,19 @@
 """Renders docs/images/fist.jpg and grasps.jpg. Needs JOINTMAP_DATA."""
 
-import os
-import sys
 import tempfile
 from pathlib import Path
 
 import bpy
 import numpy as np
+from _harness import ROOT, in_blender
 from mathutils import Matrix
 
-ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT / "tests"))
-
-import jointmap_blender  # noqa: E402
-from jointmap.arrays import frame  # noqa: E402
-from jointmap_blender import attach, files, hands, studio  # noqa: E402
-from jointmap_blender.scene import skins_of  # noqa: E402
-from jointmap_blender.skeleton_object import material  # noqa: E402
-from support.characters import makehuman  # noqa: E402
-from support.hands import FIST, before_the_chest, bend, right_hand, thing, webxr  # noqa: E402
+from jointmap.arrays import frame
+from jointmap_blender import attach, files, hands, studio
+from jointmap_blender.scene import skins_of
+from jointmap_blender.skeleton_object import material
+from support.characters import makehuman
+from support.hands import FIST, before_the_chest, bend, right_hand, thing, webxr
 
 TILE = 320
 SKIN, THING = (0.62, 0.4, 0.3, 1), (0.1, 0.3, 0.5, 1)
@@ -92,7 +87,6 @@ def grasps():
 
 
 if __name__ == "__main__":
-    jointmap_blender.register()
-    fists()
-    grasps()
-    os._exit(0)
+    with in_blender():
+        fists()
+        grasps()

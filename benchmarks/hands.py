@@ -1,14 +1,12 @@
 """The figures of docs/hands.md: knuckles and volume, the cost of the deformation, and grasps. Needs JOINTMAP_DATA."""
 
-import os
-import sys
 import time
 
 import bpy
 import numpy as np
+from _harness import in_blender, run_chosen
 from _peer import frame_seconds, rigify_frame_seconds
 
-import jointmap_blender
 from jointmap import JointmapError
 from jointmap.hands import Covering
 from jointmap.hands.grips import GRIPS
@@ -111,9 +109,5 @@ def grasps():
 
 
 if __name__ == "__main__":
-    jointmap_blender.register()
-    for part in (knuckles, playback, grasps):
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
-    sys.stdout.flush()
-    os._exit(0)
+    with in_blender():
+        run_chosen(knuckles, playback, grasps)

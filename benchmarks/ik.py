@@ -1,15 +1,13 @@
 """Inverse kinematics: how often targets are met, how smooth a target out of reach is, and what a drag step costs."""
 
-import os
-import sys
 import time
 
 import _peer
 import bpy
 import numpy as np
+from _harness import in_blender
 
 import jointmap
-import jointmap_blender
 from jointmap import ik
 from jointmap_blender.files import empty_scene
 from support.experiments import reachable_hands, standing
@@ -68,7 +66,6 @@ def drag_seconds(obj, centre):
 
 
 def dragging():
-    jointmap_blender.register()
     print("a drag step, feet pinned, balance on | ms | Rigify frame, ms | ratio | hand short, mm | feet slip, mm")
     centres = {"at arm's length": (0.25, -0.5, 1.2), "stooping": (0.25, -0.7, 0.7), "out of reach": (0.25, -1.5, 1.2)}
     peer = _peer.rigify_frame_seconds()
@@ -85,8 +82,7 @@ def dragging():
 
 
 if __name__ == "__main__":
-    dragging()
-    reaching(jointmap.load("human"))
-    out_of_reach(jointmap.load("human"))
-    sys.stdout.flush()
-    os._exit(0)
+    with in_blender():
+        dragging()
+        reaching(jointmap.load("human"))
+        out_of_reach(jointmap.load("human"))

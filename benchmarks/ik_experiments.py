@@ -5,11 +5,8 @@ An argument gives other numbers of cycles for the four runs of the figure of eig
 
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 import jointmap
 from support import experiments

@@ -1,23 +1,18 @@
 """Renders the pictures of docs/ik.md: the paper's three experiments, coupled in ivory and uncoupled in blue."""
 
-import os
-import sys
 import tempfile
 from pathlib import Path
 
 import bpy
 import numpy as np
+from _harness import ROOT, in_blender
 
-ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT / "tests"))
-
-import jointmap  # noqa: E402
-import jointmap_blender  # noqa: E402
-from jointmap_blender import studio  # noqa: E402
-from jointmap_blender.armature import new_armature  # noqa: E402
-from jointmap_blender.files import empty_scene  # noqa: E402
-from jointmap_blender.skeleton_object import build_skeleton, material  # noqa: E402
-from support import experiments  # noqa: E402
+import jointmap
+from jointmap_blender import studio
+from jointmap_blender.armature import new_armature
+from jointmap_blender.files import empty_scene
+from jointmap_blender.skeleton_object import build_skeleton, material
+from support import experiments
 
 CYCLES = 40
 SPINE = {"pelvis", "head", *(level for levels in experiments.REGIONS.values() for level in levels)}
@@ -54,7 +49,6 @@ def save(tiles, name):
 
 
 def main():
-    jointmap_blender.register()
     human = jointmap.load("human")
     rigs = (human, experiments.uncoupled(human))
     spines, reaches, eights = [], [], []
@@ -73,5 +67,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
-    os._exit(0)
+    with in_blender():
+        main()

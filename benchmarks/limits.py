@@ -1,16 +1,14 @@
 """Learned limits on the CMU clips: what they accept, their volume against Euler boxes, mending, and what they cost."""
 
-import os
-import sys
 import time
 
 import _cmu
 import numpy as np
+from _harness import in_blender
 from _peer import frame_seconds
 from scipy.spatial.transform import Rotation
 
 import jointmap
-import jointmap_blender
 from jointmap import limits
 from jointmap.limits.chart import quaternions
 from jointmap.limits.clips import degrees_of
@@ -134,7 +132,6 @@ def mending(clips, folds):
 
 
 def playback(clips, walk, shipped):
-    jointmap_blender.register()
     times = {}
     for _ in range(3):
         for label, rig in (("no learned limits", HUMAN), ("CMU limits", shipped), ("one walk's limits", walk)):
@@ -152,9 +149,8 @@ def main(clips, fitting):
     limits.learn(clips.values(), HUMAN)
     print(f"fitting {len(clips)} clips: {fitting:.1f} s; learning from them: {time.process_time() - start:.1f} s\n")
     playback(clips, *mending(clips, leave_one_out(clips)))
-    sys.stdout.flush()
-    os._exit(0)
 
 
 if __name__ == "__main__":
-    main(*_cmu.fitted())
+    with in_blender():
+        main(*_cmu.fitted())

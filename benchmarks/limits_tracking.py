@@ -4,29 +4,22 @@ The points lie on the skin of the MakeHuman body, which the tracker has never se
 and the learned limits come from the other subjects' clips. It writes docs/images/limits_tracking.jpg.
 """
 
-import os
-import sys
 import time
-from pathlib import Path
 
+import _cmu
 import bpy
 import numpy as np
+from _harness import ROOT, in_blender
 from mathutils.bvhtree import BVHTree
 
-ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT / "tests"))
-
-import _cmu  # noqa: E402
-
-import jointmap_blender  # noqa: E402
-from jointmap import Dials, limits, mocap  # noqa: E402
-from jointmap.rigfile.editing import Editor  # noqa: E402
-from jointmap_blender import attach, dials, storage, studio  # noqa: E402
-from jointmap_blender.armature import new_armature  # noqa: E402
-from jointmap_blender.files import empty_scene  # noqa: E402
-from jointmap_blender.scene import skins_of  # noqa: E402
-from jointmap_blender.skeleton_object import build_skeleton, material  # noqa: E402
-from support.characters import makehuman  # noqa: E402
+from jointmap import Dials, limits, mocap
+from jointmap.rigfile.editing import Editor
+from jointmap_blender import attach, dials, storage, studio
+from jointmap_blender.armature import new_armature
+from jointmap_blender.files import empty_scene
+from jointmap_blender.scene import skins_of
+from jointmap_blender.skeleton_object import build_skeleton, material
+from support.characters import makehuman
 
 # As in the paper, 100 frames at about 14 a second.
 CLIPS, FRAMES, EVERY = ("143_35", "02_07_swordplay_asf", "02_10_wash_self_asf", "131_03_max"), 100, 8
@@ -141,10 +134,8 @@ def _dots(points):
 
 
 if __name__ == "__main__":
-    jointmap_blender.register()
-    fitted = _cmu.fitted()[0]
-    experiment(fitted, GOOD)
-    figure_rig, chosen = experiment(fitted, POOR)
-    picture(figure_rig, chosen[:2])
-    sys.stdout.flush()
-    os._exit(0)
+    with in_blender():
+        fitted = _cmu.fitted()[0]
+        experiment(fitted, GOOD)
+        figure_rig, chosen = experiment(fitted, POOR)
+        picture(figure_rig, chosen[:2])

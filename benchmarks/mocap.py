@@ -21,6 +21,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from _harness import run_chosen
 
 import jointmap
 from jointmap import mocap
@@ -150,7 +151,4 @@ def speed():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", mocap.ClipWarning)
-    for part in (clips, opensim, shoulder, speed):
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            part()
-            print()
+    run_chosen(clips, opensim, shoulder, speed)

@@ -1,21 +1,16 @@
 """Renders docs/images/mocap.jpg: a dance, a climb and a marker walk on the MakeHuman body. Needs JOINTMAP_DATA."""
 
-import os
-import sys
 import tempfile
 from pathlib import Path
 
 import bpy
 import numpy as np
+from _harness import ROOT, in_blender
 
-ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT / "tests"))
-
-import jointmap_blender  # noqa: E402
-from jointmap_blender import attach, files, mocap, studio  # noqa: E402
-from jointmap_blender.skeleton_object import material  # noqa: E402
-from support.characters import makehuman  # noqa: E402
-from support.data import data  # noqa: E402
+from jointmap_blender import attach, files, mocap, studio
+from jointmap_blender.skeleton_object import material
+from support.characters import makehuman
+from support.data import data
 
 TILE = (220, 320)
 # Each clip, where the camera stands, and the shares of its length at which it is shown.
@@ -27,7 +22,6 @@ SHOTS = (
 
 
 def main(output):
-    jointmap_blender.register()
     files.empty_scene()
     character, scene, tiles = makehuman(), bpy.context.scene, []
     rig = attach.attach(character)
@@ -54,5 +48,5 @@ def main(output):
 
 
 if __name__ == "__main__":
-    main(ROOT / "docs/images/mocap.jpg")
-    os._exit(0)
+    with in_blender():
+        main(ROOT / "docs/images/mocap.jpg")

@@ -4,23 +4,18 @@ The plain skeleton is posed as an FK rig is: its spine and limb bones are turned
 move only for the shrug. Needs JOINTMAP_DATA.
 """
 
-import os
-import sys
 import tempfile
 from math import radians
 from pathlib import Path
 
 import bpy
 import numpy as np
+from _harness import ROOT, in_blender
 
-ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT / "tests"))
-
-import jointmap_blender  # noqa: E402
-from jointmap_blender import attach, files, studio  # noqa: E402
-from jointmap_blender.character.upgrade import upgrade_skin  # noqa: E402
-from jointmap_blender.skeleton_object import material  # noqa: E402
-from support.characters import makehuman  # noqa: E402
+from jointmap_blender import attach, files, studio
+from jointmap_blender.character.upgrade import upgrade_skin
+from jointmap_blender.skeleton_object import material
+from support.characters import makehuman
 
 TILE = (340, 400)
 
@@ -73,7 +68,6 @@ def pose_as_fk(plain, driven, shrugs):
 
 
 def main(output):
-    jointmap_blender.register()
     files.empty_scene()
     plain, ours, reference = makehuman(), makehuman(), makehuman()
     bodies = [attach.attach(each).jointmap for each in (ours, reference)]
@@ -103,5 +97,5 @@ def main(output):
 
 
 if __name__ == "__main__":
-    main(ROOT / "docs/images/skin.jpg")
-    os._exit(0)
+    with in_blender():
+        main(ROOT / "docs/images/skin.jpg")

@@ -6,8 +6,6 @@ Arguments choose among: playback, crowd, skin, accuracy, bake, core.
 
 import contextlib
 import io
-import os
-import sys
 import tempfile
 import time
 import tracemalloc
@@ -17,9 +15,9 @@ from pathlib import Path
 import _peer
 import bpy
 import numpy as np
+from _harness import in_blender, run_chosen
 
 import jointmap
-import jointmap_blender
 from jointmap_blender import attach, compat, keys, portable, storage
 from jointmap_blender.files import empty_scene
 from jointmap_blender.scene import select_only, skins_of
@@ -204,10 +202,6 @@ def core():
 
 
 if __name__ == "__main__":
-    jointmap_blender.register()
-    print(f"{'ms, and ratios, by':44}{'processor':>9} {'clock':>9}  {'proc.':>7} {'clock':>7}")
-    for part in (playback, crowd, skin, accuracy, bake, core):
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            part()
-    sys.stdout.flush()
-    os._exit(0)
+    with in_blender():
+        print(f"{'ms, and ratios, by':44}{'processor':>9} {'clock':>9}  {'proc.':>7} {'clock':>7}")
+        run_chosen(playback, crowd, skin, accuracy, bake, core)
