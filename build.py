@@ -24,7 +24,7 @@ BPY = {
     "5.0": ("3.11", "bpy==5.0.*"),
     "newest": ("3.13", "bpy"),
 }
-BUNDLED = ["defusedxml", "c3d", "tqdm"]
+BUNDLED = ["defusedxml", "c3d", "threadpoolctl", "tqdm"]
 MINUTES = 60
 
 

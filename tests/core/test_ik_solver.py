@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import jointmap
 from jointmap import ik
@@ -223,3 +224,19 @@ def test_with_nothing_to_do_or_nothing_to_move_the_start_stays(human):
 def test_mistakes_in_the_rig_file(body, message):
     with pytest.raises(jointmap.FileError, match=message):
         small_rig(body)
+
+
+def test_a_solve_keeps_linear_algebra_on_one_thread_and_gives_the_threads_back(human):
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if "numpy" in each["filepath"]}
+
+    def below(values):
+        during.update(threads())
+        return values[..., 0] - 1, np.ones_like(values)
+
+    during = set()
+    with threadpool_limits(2):
+        if threads() != {2}:
+            pytest.skip("this numpy's linear algebra has no threads to set")
+        ik.solve(human, [ik.Inequality(["knee_flexion.L"], below)])
+        assert (during, threads()) == ({1}, {2})

@@ -12,6 +12,7 @@ from math import radians
 import numpy as np
 
 from ..arrays import Array, unit
+from ..blas import one_thread
 from .covering import Covering
 from .hand import Hand
 
@@ -98,6 +99,7 @@ class Correctives:
         return (self.linear * chosen).sum(axis=1), (self.square * chosen).sum(axis=1)
 
 
+@one_thread()
 def fit_correctives(covering: Covering) -> Correctives:
     """For the covering's vertices and `channels_of` its hand, by least squares over single and mixed poses."""
     hand, skin, channels = covering.hand, covering.skin, channels_of(covering.hand)

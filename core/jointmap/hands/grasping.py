@@ -9,6 +9,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ..arrays import Array, length, transform
+from ..blas import one_thread
 from ..errors import JointmapError, UnknownNameError, unknown
 from ..humanoid.roles import FINGERS
 from ..pose import Pose
@@ -51,6 +52,7 @@ class Grasp:
     in_the_way: tuple[str, ...]
 
 
+@one_thread()
 def grasp(
     skin: RiggedSkin,
     start: Pose,

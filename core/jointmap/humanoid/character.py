@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Array, frame, length, transform, unit
+from ..blas import one_thread
 from ..errors import JointmapError
 from ..pose import Pose
 from ..rig import Rig
@@ -58,6 +59,7 @@ class Fitting:
     stance: Array
 
 
+@one_thread()
 def fit_character(human: Rig, character: Character, match: Mapping[str, str]) -> Fitting:
     check_match(match)
     stance = standing_frame(

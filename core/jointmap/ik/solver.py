@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
+from ..blas import one_thread
 from ..rig import Rig
 from .constraints import Constraint
 from .descent import Routine
@@ -96,6 +97,7 @@ def drag(
     return _result(problem, searches, _run(problem, routines))
 
 
+@one_thread()
 def _run(problem: Problem, routines: Mapping[int, Routine[Sample]]) -> list[Sample]:
     """Runs the routines of these frames side by side, and evaluates all that they ask for as one batch."""
     waiting, found = list(routines)[::-1], {}

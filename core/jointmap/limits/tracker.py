@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array, length
+from ..blas import one_thread
 from ..errors import JointmapError
 from ..files.dials_csv import Dials
 from ..files.text import PathLike
@@ -44,6 +45,7 @@ class Track:
         return f"{len(self.explained)} frames, {self.explained.mean():.0%} of the points on the body ({worst})"
 
 
+@one_thread()
 def track(
     points: Points,
     rig: Rig | PathLike = "human_cmu",

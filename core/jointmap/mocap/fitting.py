@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
+from ..blas import one_thread
 from ..errors import FileError, JointmapError, UnknownNameError, unknown
 from ..files.bvh import read_bvh
 from ..files.c3d import read_c3d
@@ -91,6 +92,7 @@ def fit(
     return found
 
 
+@one_thread()
 def understand(clips: list[Clip], rig: Rig, options: Options, progress: Progress = SILENT) -> Subject:
     """Everything before the motion is solved. A second clip is the static trial."""
     clip, static = clips[0], clips[1] if len(clips) > 1 else None

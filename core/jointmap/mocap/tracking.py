@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..blas import one_thread
 from .descent import Ease, descend
 from .model import Model, Targets, placed
 from .progress import SILENT, Progress
@@ -24,6 +25,7 @@ def interpolated(time: Array, known_time: Array, values: Array) -> Array:
     return np.column_stack([np.interp(time, known_time, column) for column in values.T])
 
 
+@one_thread()
 def track(model: Model, targets: Targets, time: Array, smoothing: float = 1.0, progress: Progress = SILENT) -> Array:
     """(frames, dials), inside the limits. `time` is in seconds."""
     seeds = _seeds(targets, time)
