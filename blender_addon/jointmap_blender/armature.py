@@ -13,6 +13,7 @@ from jointmap import JointmapError, Rig
 from jointmap.arrays import Array, length
 
 from . import compat, dials, handles, storage
+from .guards import require_unportable
 from .scene import editing_bones
 
 # On each bone of the rig: its name in the rig. It tells a renamed bone from one that the user added.
@@ -30,14 +31,9 @@ def new_armature(rig: Rig, name: str, collection: bpy.types.Collection | None = 
     return obj
 
 
-def require_live(obj: Object) -> None:
-    if storage.PORTABLE in obj:
-        raise JointmapError(f"{obj.name!r} is portable, and its drivers would go stale; press Back to Live first")
-
-
 def apply_rig(obj: Object, rig: Rig) -> None:
     """Bones, dials and handles as the rig has them. Dial values, animation and the user's own bones are kept."""
-    require_live(obj)
+    require_unportable(obj)
     wanted = list(_bones(rig))
     names = [name for name, *_ in wanted]
     if clashes := [name for name in rig.bone_names if names.count(name) > 1]:

@@ -19,7 +19,8 @@ from jointmap.humanoid.match import match_humanoid
 
 from . import dials, storage
 from .armature import new_armature
-from .scene import editing_bones, read_matrices, removed_on_failure, require_local, skins_of, world_vertices
+from .guards import require_local
+from .scene import collection_beside, editing_bones, read_matrices, removed_on_failure, skins_of, world_vertices
 
 _CONSTRAINT = "jointmap"
 # On the character: the match, and the settings of its bones that we changed.
@@ -42,6 +43,22 @@ def rig_driving(character: Object) -> Object | None:
 
 def characters_of(rig: Object) -> list[Object]:
     return [obj for obj in bpy.data.objects if obj.type == "ARMATURE" and rig_driving(obj) == rig]
+
+
+def present_names(character: Object) -> dict[str, str]:
+    """Each driven bone's name, by the name that it had when it was attached. Its constraint tells which it is."""
+    rig = rig_driving(character)
+    try:
+        bones = storage.rig_of(rig).graph.bones if rig else {}
+    except JointmapError:  # A character can still be freed of a damaged rig.
+        bones = {}
+    return {bones[link.subtarget].drives: bone.name for bone, link in links(character) if link.subtarget in bones}
+
+
+def match_of(character: Object) -> dict[str, str]:
+    """An attached character's bone for each role."""
+    names = present_names(character)
+    return {role: names.get(name, name) for role, name in character[RECORD]["match"].items()}
 
 
 def armature_behind(obj: Object | None) -> Object | None:
@@ -118,14 +135,20 @@ def attach(character: Object, corrections: Mapping[str, str] | None = None) -> O
         raise JointmapError(f"the rig of {character.name!r} was deleted; detach what is left of it first")
     match, fitting = fit(character, corrections)
     with removed_on_failure():
-        rig = new_armature(fitting.rig, f"{character.name} dials", character.users_collection[0])
+        rig = new_armature(fitting.rig, f"{character.name} dials", collection_beside(character))
         rig.parent = character
         rig.matrix_parent_inverse = character.matrix_world.inverted()
         rig.matrix_basis = Matrix(fitting.stance.tolist())
         dials.write(rig, fitting.dials)
-        _, scales = split_scale(posed_matrices(character))
-        followers = {bone.drives: bone.name for bone in fitting.rig.skeleton.bones if bone.drives}
-        record = _free_bones(character, list(followers))
+        drive(character, rig, match, fitting)
+    return rig
+
+
+def drive(character: Object, rig: Object, match: Mapping[str, str], fitting: Fitting) -> None:
+    """Makes the character's bones follow a rig that has been built from its fitting."""
+    _, scales = split_scale(posed_matrices(character))
+    followers = {bone.drives: bone.name for bone in fitting.rig.skeleton.bones if bone.drives}
+    record = _free_bones(character, list(followers))
     record |= {
         "position": character.data.pose_position,
         "stance": (np.array(character.matrix_world.inverted()) @ fitting.stance).ravel().tolist(),
@@ -142,7 +165,24 @@ def attach(character: Object, corrections: Mapping[str, str] | None = None) -> O
         if bone.name in followers:
             follow(bone, rig, followers[bone.name], scale)
     bpy.context.view_layer.update()
-    return rig
+
+
+def note_stances(rig: Object) -> None:
+    """Takes the rig's present place in each of its characters as the one in which it was attached."""
+    bpy.context.view_layer.update()
+    for character in characters_of(rig):
+        character[RECORD]["stance"] = np.array(character.matrix_world.inverted() @ rig.matrix_world).ravel().tolist()
+
+
+def set_animation_aside(character: Object) -> str | None:
+    """Its action would go on moving its object and its undriven bones. That stays in the file; returns its name."""
+    animation = character.animation_data
+    action = animation and animation.action
+    for track in animation.nla_tracks if animation else ():
+        track.mute = True
+    if action:
+        action.use_fake_user, animation.action = True, None
+    return action.name if action else None
 
 
 def follow(bone: Any, rig: Object, follower: str, scale: Any) -> None:
@@ -165,12 +205,13 @@ def _free_bones(character: Object, names: list[str]) -> dict[str, Any]:
 
 def release(character: Object) -> None:
     """Takes our constraints off a character and gives its bones their settings back."""
-    record = character[RECORD]
+    record, earlier = character[RECORD], {now: then for then, now in present_names(character).items()}
     with editing_bones(character) as bones:
         for bone in bones:
-            if bone.name in record["connected"]:
+            name = earlier.get(bone.name, bone.name)
+            if name in record["connected"]:
                 bone.use_connect = True
-            bone.bbone_segments = record["segments"].get(bone.name, bone.bbone_segments)
+            bone.bbone_segments = record["segments"].get(name, bone.bbone_segments)
     for bone, constraint in links(character):
         bone.constraints.remove(constraint)
     character.data.pose_position = record["position"]

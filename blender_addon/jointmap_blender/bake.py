@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from contextlib import nullcontext
 from functools import lru_cache
 from typing import Any
 
@@ -19,11 +20,15 @@ from jointmap.limits import as_cones
 from . import compat, dials, foresight, live, storage
 from .armature import written_bones
 from .attach import characters_of, links
+from .guards import require_unlinked, require_untweaked
+from .health import require_sound
 from .keys import key_bones
-from .scene import frame_kept
+from .scene import frame_kept, key_times
 from .storage import BAKED
 
 _SPOT_CHECKS = 4
+# Frames times bones. Blender needs about 500 bytes for each.
+_MOST_BONE_KEYS = 30_000_000
 _CHANNELS = ("location", "rotation_quaternion", "rotation_axis_angle")
 
 
@@ -122,7 +127,9 @@ def frame_range(start: int | None, end: int | None) -> range:
 def sample(obj: Object, frames: range, others: list[_CharacterBake] | None = None) -> tuple[Array, Array]:
     """(frames, inputs) and (frames, links), as keys, NLA, drivers and handles make them."""
     others = others or []
-    with frame_kept(), live.paused():
+    # A constraint or a driver may read a live rig's bones, which then have to be posed.
+    reads_bones = live.has_constrained_handles(obj) or (obj.animation_data and obj.animation_data.drivers)
+    with frame_kept(), nullcontext() if reads_bones else live.paused():
         if len(frames) > 3 * _SPOT_CHECKS and (read := _from_curves(obj, frames, others)):
             return read
         return _played(obj, frames, others)
@@ -164,10 +171,12 @@ def bake(obj: Object, start: int | None = None, end: int | None = None) -> None:
     """Keys every bone on every frame, in copies of the actions. The dials rest until `unbake`."""
     if BAKED in obj:
         raise JointmapError(f"{obj.name!r} is already baked; go back to its dials first")
-    if obj.library:
-        raise JointmapError(f"{obj.name!r} is linked; make a library override of it first")
-    live.wanted_pose(obj.evaluated_get(bpy.context.evaluated_depsgraph_get()))
+    require_unlinked(obj)
+    require_untweaked(obj, *characters_of(obj))
+    require_sound(obj)
     rig, frames = rig_in_force(obj), frame_range(start, end)
+    if len(frames) > (most := _MOST_BONE_KEYS // len(rig.bone_names)):
+        raise JointmapError(f"{len(frames):,} frames are more than the {most:,} that {obj.name!r} can bake at once")
     characters = [_CharacterBake(character, obj) for character in characters_of(obj)]
     inputs, added = sample(obj, frames, characters)
     results = [(obj, written_bones(rig), rig.controls.bases(inputs, added))]
@@ -176,7 +185,7 @@ def bake(obj: Object, start: int | None = None, end: int | None = None) -> None:
         results += [(each.character, list(each.followers), each.bases(pose)) for each in characters]
     for owner, names, bases in results:
         _switch_to_keys(owner, names)
-        key_bones(owner, names, np.array(frames), bases)
+        key_bones(owner, names, key_times(frames), bases)
     bpy.context.scene.frame_set(bpy.context.scene.frame_current)
 
 
@@ -223,7 +232,9 @@ def _mute_drivers(owner: Object, names: list[str]) -> list[tuple[str, int]]:
 
 def unbake(obj: Object, keep_actions: bool = True) -> None:
     """The dials pose the rig again. The baked actions stay in the file until it is saved without a use for them."""
-    for owner in [each for each in (obj, *characters_of(obj)) if BAKED in each]:
+    owners = [each for each in (obj, *characters_of(obj)) if BAKED in each]
+    require_untweaked(*owners)
+    for owner in owners:
         record, animation = owner[BAKED], owner.animation_data_create()
         baked = animation.action
         compat.assign_action(owner, record.get("action"), record["slot"])

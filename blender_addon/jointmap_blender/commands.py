@@ -7,9 +7,9 @@ from pathlib import Path
 
 import bpy
 
-from jointmap import JointmapError, cli, read_dials
+from jointmap import JointmapError, cli
 
-from . import attach, compat, files, storage
+from . import attach, compat, files
 from .bake import unbake
 from .demo import write_demo
 from .headless import armature_named, scene_armatures, working
@@ -32,7 +32,7 @@ def bake(scene: Path, output: Path, dials: Path | None, armature: str | None) ->
             if len(rigs) > 1:
                 raise JointmapError(f"say with --armature who plays {dials}: {', '.join(obj.name for obj in rigs)}")
             unbake(rigs[0])
-            start, end = key_dials(rigs[0], read_dials(dials, storage.rig_of(rigs[0])))
+            start, end = key_dials(rigs[0], dials)
         files.export(rigs, output, start, end)
     print(f"wrote {output}")
     return [Path(each) for each in bpy.utils.blend_paths(absolute=True)]

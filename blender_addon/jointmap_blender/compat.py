@@ -52,15 +52,13 @@ def fcurve_maker(owner: ID) -> Callable[[str, int, str], FCurve]:
         strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
         holder = strip.channelbag(animation.action_slot, ensure=True)
     earlier = {(curve.data_path, curve.array_index): curve for curve in holder.fcurves}
-    groups = {group.name: group for group in holder.groups}
 
     def make(path: str, index: int, group: str) -> FCurve:
         if (path, index) in earlier:
             holder.fcurves.remove(earlier.pop((path, index)))
-        if group not in groups:
-            groups[group] = holder.groups.new(group)
         curve = holder.fcurves.new(path, index=index)
-        curve.group = groups[group]
+        # Looked up each time, since a group goes with its last curve.
+        curve.group = holder.groups.get(group) or holder.groups.new(group)
         return curve
 
     return make

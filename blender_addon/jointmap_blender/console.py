@@ -10,7 +10,6 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-import jointmap
 from jointmap import Dials, JointmapError, Pose, Rig
 from jointmap.files.text import PathLike
 from jointmap.ik import Result, Task
@@ -60,8 +59,8 @@ class Body:
     def play(self, curves: Dials | PathLike) -> None:
         """Keys curves, or those of a dials CSV, in a new action, and fits the scene's frame range to them."""
         scene = bpy.context.scene
-        curves = curves if isinstance(curves, Dials) else jointmap.read_dials(_resolved(curves), self.rig)
-        scene.frame_start, scene.frame_end = keys.key_dials(self.object, curves)
+        source = curves if isinstance(curves, Dials) else _resolved(curves)
+        scene.frame_start, scene.frame_end = keys.key_dials(self.object, source)
         scene.frame_set(scene.frame_current)
 
     def curves(self, start: int | None = None, end: int | None = None) -> Dials:

@@ -58,6 +58,10 @@ def open_file(path: Path) -> None:
     filepath = _existing(path)
     if suffix == ".blend":
         _run(bpy.ops.wm.open_mainfile, path, "cannot be read", filepath=filepath, use_scripts=False)
+        # A file that was saved in the middle of an edit is taken as if that had been finished.
+        for obj in bpy.data.objects:
+            if obj.animation_data and obj.animation_data.use_tweak_mode:
+                obj.animation_data.use_tweak_mode = False
     else:
         empty_scene()
         import_file(path)
@@ -93,6 +97,8 @@ def export(rigs: list[Object], path: Path, start: int | None = None, end: int | 
     armatures = [armature for rig in rigs for armature in characters_of(rig) or [rig]]
     if suffix == ".bvh" and len(armatures) > 1:
         raise JointmapError(f"{path}: a BVH holds one skeleton; choose one of {', '.join(a.name for a in armatures)}")
+    if suffix == ".glb" and (mirrored := [each.name for each in armatures if each.matrix_world.is_negative]):
+        raise JointmapError(f"{path}: Blender's glTF exporter breaks the negative scale of {mirrored[0]!r}; write .fbx")
     with ExitStack() as undo:
         undo.enter_context(_scene_range(frames))
         for rig in rigs:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 import bpy
@@ -30,7 +31,9 @@ def working(source: Path | None = None) -> Iterator[None]:
             stream.flush()
             os.dup2(chatter.fileno(), number)
         try:
-            yield
+            # Python's streams need not lead to those two: in a worker they are collected.
+            with redirect_stdout(io.StringIO()):
+                yield
             chatter.truncate(0)
         except (JointmapError, KeyboardInterrupt) as error:
             chatter.truncate(0)

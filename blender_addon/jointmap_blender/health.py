@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import bpy
 from bpy.types import Depsgraph, Object
 
 from jointmap import JointmapError
 
 from . import compat, dials, live, storage
 from .armature import apply_rig
+from .attach import note_stances
+from .guards import require_local, require_unportable
 from .handles import handle_name
+from .rest_pose import applied_transform, moved_bone, unapply
 
 
 def problem(obj: Object, depsgraph: Depsgraph) -> str | None:
@@ -17,8 +21,19 @@ def problem(obj: Object, depsgraph: Depsgraph) -> str | None:
         live.wanted_pose(obj.evaluated_get(depsgraph))
     except JointmapError as error:
         return str(error)
-    lost = [name for name in map(handle_name, storage.rig_of(obj).controls.all) if name not in obj.pose.bones]
-    return f"the handle {lost[0]!r} was deleted or renamed" if lost else None
+    rig = storage.rig_of(obj)
+    if lost := [name for name in map(handle_name, rig.controls.all) if name not in obj.pose.bones]:
+        return f"the handle {lost[0]!r} was deleted or renamed"
+    if not (moved := moved_bone(obj, rig)):
+        return None
+    if applied_transform(obj, rig) is not None:
+        return "a transform was applied to its bones; Repair gives that back to the object, and nothing moves"
+    return f"the bone {moved!r} no longer rests where the rig has it; Rigging > Use Edited Bones keeps such changes"
+
+
+def require_sound(obj: Object) -> None:
+    if cause := problem(obj, bpy.context.evaluated_depsgraph_get()):
+        raise JointmapError(f"{obj.name!r} needs repair first: {cause}")
 
 
 def can_repair(obj: Object) -> bool:
@@ -32,6 +47,11 @@ def can_repair(obj: Object) -> bool:
 def repair(obj: Object) -> None:
     """Brings back lost bones, names, dials and drivers from the stored rig, and drops keys that are no numbers."""
     rig = storage.rig_of(obj)
+    require_local(obj)
+    require_unportable(obj)
+    if (applied := applied_transform(obj, rig)) is not None:
+        unapply(obj, rig, applied)
+        note_stances(obj)
     apply_rig(obj, rig)
     paths = set(map(dials.path_of, dials.input_names(rig)))
     for curve in compat.fcurves(obj):

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 
 import bpy
 import numpy as np
 from bpy.types import FCurve, Object
 
-from jointmap import Dials, JointmapError
+from jointmap import Dials, FileError, JointmapError, read_dials
 from jointmap.arrays import Array, without_flips
 
 from . import compat, dials, storage
+from .guards import require_own_action, require_untweaked
 
 _LINEAR = 1
-_LAST_FRAME = 1_048_574
+LAST_FRAME = 1_048_574
 
 
 def fill(curve: FCurve, frames: Array, values: Array) -> None:
@@ -39,13 +42,16 @@ def key_bones(obj: Object, names: Sequence[str], frames: Array, bases: Array) ->
                 fill(make(path, index, name), frames, values[:, column, index])
 
 
-def key_dials(obj: Object, curves: Dials) -> tuple[int, int]:
-    """Keys dial curves in a new action, with time 0 on frame 0, and returns the frames that they span."""
+def key_dials(obj: Object, source: Dials | Path) -> tuple[int, int]:
+    """Keys dial curves, or a CSV's, in a new action, with time 0 on frame 0. Returns the frames that they span."""
+    require_untweaked(obj)
     rig, render = storage.rig_of(obj), bpy.context.scene.render
+    curves = source if isinstance(source, Dials) else read_dials(source, rig)
     rig.inputs(curves)
     frames = (curves.time - min(curves.time[0], 0)) * render.fps / render.fps_base
-    if frames[-1] > _LAST_FRAME:
-        raise JointmapError(f"a time of {curves.time[-1]:g} s is past Blender's last frame; times are in seconds")
+    if frames[-1] > LAST_FRAME:
+        cause = f"a time of {curves.time[-1]:g} s is past Blender's last frame; times are in seconds"
+        raise JointmapError(cause) if source is curves else FileError(f"{source}, last row: {cause}")
     if obj.animation_data and obj.animation_data.action:
         obj.animation_data.action.use_fake_user = True
     compat.assign_action(obj, bpy.data.actions.new(f"{obj.name} curves"))
@@ -55,6 +61,7 @@ def key_dials(obj: Object, curves: Dials) -> tuple[int, int]:
 
 def replace_curves(obj: Object, frames: Array, curves: Mapping[str, Array]) -> None:
     """Gives these dials new curves in the object's action."""
+    require_own_action(obj)
     make, groups = compat.fcurve_maker(obj), _groups(obj)
     for name, values in curves.items():
         fill(make(dials.path_of(name), 0, groups[name]), frames, values)
@@ -63,9 +70,30 @@ def replace_curves(obj: Object, frames: Array, curves: Mapping[str, Array]) -> N
 
 def insert(obj: Object, names: Sequence[str], frame: float) -> None:
     """One key on each of these dials, with its present value."""
+    require_own_action(obj)
     groups = _groups(obj)
     for name in names:
         obj.keyframe_insert(dials.path_of(name), frame=frame, group=groups[name])
+
+
+def keep_pose(obj: Object) -> None:
+    """Keys what has been posed on this frame and not keyed, which the next change of frame would throw away."""
+
+    def value(path: str, index: int) -> float:
+        found = obj.path_resolve(path)
+        return found[index] if hasattr(found, "__len__") else found
+
+    scene, posed = bpy.context.scene, {}
+    for curve in compat.fcurves(obj):
+        with suppress(ValueError, IndexError):  # A curve may outlive its property.
+            posed[curve.data_path, curve.array_index] = value(curve.data_path, curve.array_index)
+    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+    for curve in compat.fcurves(obj):
+        channel = curve.data_path, curve.array_index
+        if isinstance(posed.get(channel), float) and abs(change := posed[channel] - value(*channel)) > 1e-5:
+            frame = obj.animation_data.nla_tweak_strip_time_to_scene(scene.frame_current_final, invert=True)
+            curve.keyframe_points.insert(frame, curve.evaluate(frame) + change)
+    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
 
 
 def _groups(obj: Object) -> dict[str, str]:

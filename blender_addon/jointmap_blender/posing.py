@@ -17,7 +17,9 @@ from jointmap.rigfile.kinds import other_side
 from jointmap.symbolic.program import needed_nodes
 
 from . import bake, compat, dials, keys, storage
+from .guards import require_own_action
 from .handles import handle_name
+from .scene import key_times
 
 _ACROSS_X = Matrix.Scale(-1, 4, (1, 0, 0))
 
@@ -98,6 +100,7 @@ def fold(obj: Object, parts: Sequence[Part]) -> None:
     chosen = np.array([handle_name(control) in names for control, _ in rig.controls.links], dtype=bool)
     linked = {link.dial for control, link in rig.controls.links if handle_name(control) in names}
     prefixes = tuple(bone.path_from_id() + "." for bone in bones)
+    require_own_action(obj)
     _refuse_outside_animation(obj, (*prefixes, *map(dials.path_of, linked)))
     handle_curves = [curve for curve in compat.fcurves(obj) if curve.data_path.startswith(prefixes)]
     constraints = [each for bone in bones for each in bone.constraints if not each.mute]
@@ -113,7 +116,7 @@ def fold(obj: Object, parts: Sequence[Part]) -> None:
         for constraint in constraints:
             constraint.mute = True
         columns = np.flatnonzero(np.abs(totals - sampled).max(axis=0) > 1e-7)
-        keys.replace_curves(obj, np.array(frames), {rig.dial_names[each]: totals[:, each] for each in columns})
+        keys.replace_curves(obj, key_times(frames), {rig.dial_names[each]: totals[:, each] for each in columns})
     else:
         offsets = {dials.path_of(name): now[rig.dial_index(name)] - inputs[rig.dial_index(name)] for name in linked}
         for curve in compat.fcurves(obj):

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Collection, Object
 
 from jointmap import JointmapError
 from jointmap.arrays import Array, transform
 
 from . import compat
+from .guards import require_local
 
 
 def to_object_mode() -> None:
@@ -60,6 +61,13 @@ def selected(objects: Iterable[Object]) -> Iterator[None]:
 
 
 @contextmanager
+def in_object_mode() -> Iterator[None]:
+    """Also a decorator. A mesh's data is neither current nor writable while it is being edited."""
+    with selected([]) if bpy.context.mode.startswith("EDIT") else nullcontext():
+        yield
+
+
+@contextmanager
 def editing_bones(obj: Object) -> Iterator[Any]:
     require_local(obj)
     with selected([obj]):
@@ -71,9 +79,16 @@ def editing_bones(obj: Object) -> Iterator[Any]:
             obj.data.use_mirror_x = mirrored
 
 
-def require_local(obj: Object) -> None:
-    if not (compat.is_editable(obj) and compat.is_editable(obj.data)):
-        raise JointmapError(f"{obj.name!r} is linked from another file; make this change in that file")
+def collection_beside(obj: Object) -> Collection:
+    """Where a new object that goes with this one can be put and seen."""
+    shown = obj.name in bpy.context.view_layer.objects
+    return next(filter(compat.is_editable, obj.users_collection if shown else ()), bpy.context.scene.collection)
+
+
+def key_times(frames: Iterable[int]) -> Array:
+    """Where keys must stand to play on these frames, which differs under the scene's Time Stretching."""
+    render = bpy.context.scene.render
+    return np.array(list(frames)) * render.frame_map_old / render.frame_map_new
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from bpy.types import Material, Object
 from jointmap.skeleton_mesh import skeleton_mesh
 
 from . import storage
-from .scene import deform_by
+from .scene import collection_beside, deform_by
 
 _MARK = "jointmap:skeleton"
 _COLOURS = {"jointmap bone": (0.78, 0.7, 0.55, 1.0), "jointmap hollow": (0.06, 0.045, 0.035, 1.0)}
@@ -48,7 +48,7 @@ def build_skeleton(obj: Object) -> Object:
             bpy.data.batch_remove([earlier])
     else:
         skeleton = bpy.data.objects.new(mesh.name, mesh)
-        obj.users_collection[0].objects.link(skeleton)
+        collection_beside(obj).objects.link(skeleton)
         skeleton[_MARK] = True
         skeleton.parent = obj
         deform_by(skeleton, obj)

@@ -78,9 +78,13 @@ def pair_up(inputs: Sequence[Path], options: Namespace, reads: Collection[str]) 
         if target in sources:
             raise JointmapError(f"{sources[target]} and {path} would both be written to {target}")
         if target.resolve() in found:
-            raise JointmapError(f"{target}: is an input, and would be overwritten; choose another output folder")
+            raise _overwritten(target)
         sources[target] = path
     return [(path, target) for target, path in sources.items()]
+
+
+def _overwritten(path: Path) -> JointmapError:
+    return JointmapError(f"{path}: is an input, and would be overwritten; choose another output folder")
 
 
 def _files_below(folder: Path, suffixes: Collection[str], output: Path) -> list[Path]:
@@ -150,6 +154,9 @@ def run(jobs: Sequence[Job], options: Namespace, imports: Sequence[str] = ()) ->
     """
     from tqdm import tqdm
 
+    inputs = {path.resolve() for job in jobs for path in job.reads}
+    if lost := [path for job in jobs for path in job.writes if path != options.output and path.resolve() in inputs]:
+        raise _overwritten(lost[0])
     start, records = time.monotonic(), _Records()
     waiting = [job for job in jobs if options.force or not records.is_current(job)]
     # Taken first, so that an input which is saved during the run counts as changed.

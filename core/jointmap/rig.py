@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -78,6 +79,9 @@ class Rig:
 
     def inputs(self, dials: Mapping[str, ArrayLike] | None, limits: Mapping[str, ArrayLike] | None = None) -> Array:
         """The graph's inputs, (inputs,) or (frames, inputs): the dials, then the parts' limits strengths."""
+        for each in (dials, limits):
+            if not (each is None or hasattr(each, "items")):
+                raise JointmapError(f"expected a mapping from names to values, not {each!r:.40}")
         given = [(name, self.dial_index(name), _numbers(name, value)) for name, value in (dials or {}).items()]
         for name, value in (limits or {}).items():
             given.append((name, _column("part", name, self._part_columns), np.clip(_numbers(name, value), 0, 1)))
@@ -155,8 +159,14 @@ def _with_limits(path: Path) -> Rig:
     return Rig(document.write(whole), path.name)
 
 
+def as_rig(rig: Rig | PathLike) -> Rig:
+    return rig if isinstance(rig, Rig) else load(rig)
+
+
 def load(rig: PathLike) -> Rig:
     """A shipped rig by its name, or the rig file at a path."""
+    if not isinstance(rig, (str, os.PathLike)):
+        raise JointmapError(f"expected a shipped rig's name or a path, not {rig!r:.40}")
     shipped, limits = shipped_rigs(), shipped_limits()
     if isinstance(rig, str) and rig in shipped:
         return Rig(read_text(shipped[rig], _MOST_MEGABYTES), shipped[rig].name)

@@ -7,7 +7,7 @@ import pytest
 from jointmap import JointmapError
 from jointmap.hands import contact_angle
 from jointmap.hands.grips import GRIPS
-from jointmap_blender import attach, demo, files, hands, studio
+from jointmap_blender import attach, compat, demo, files, hands, studio
 from jointmap_blender.scene import select_only, skins_of
 from support import characters
 from support.hands import SIZES, before_the_chest, finger_vertices, grasp_gaps, signed_gaps, thing
@@ -150,6 +150,18 @@ def test_a_hold_is_right_in_any_order_baked_and_reopened(passing, tmp_path):
     assert (len(box.constraints), [obj for obj in bpy.data.objects if obj.type == "EMPTY"]) == (0, [])
     files.open_file(tmp_path / "baked.blend")
     assert np.abs(places(range(12, 0, -1)) - wanted).max() < 1e-5
+
+
+def test_holds_go_by_their_keys_when_those_are_moved(passing):
+    rig, box = passing
+    wanted = places(range(1, 13))
+    for curve in (*compat.fcurves(rig), *compat.fcurves(box)):
+        for key in curve.keyframe_points:
+            for place in (key.co, key.handle_left, key.handle_right):
+                place.x += 50
+    hands.refresh_holds(box)
+    assert hands.holds_of(box)[0].start == 53
+    assert np.abs(places(range(51, 63)) - wanted).max() < 1e-5
 
 
 @pytest.mark.parametrize("suffix", [".glb", ".fbx"])

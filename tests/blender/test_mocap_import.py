@@ -162,3 +162,39 @@ def test_the_command_writes_a_character_that_plays_the_clip(steps, tmp_path):
     played = characters.imported(tmp_path / "out.bvh")
     foot = paths_of(played, ["LeftFoot"])[:, 0]
     assert foot[0, 1] - foot[-1, 1] == pytest.approx(0.33, abs=0.02)
+
+
+def test_a_rigged_character_takes_its_own_earlier_animation_onto_its_dials():
+    character = characters.stick_figure()
+    match = attach.fit(character)[0]
+    arm = character.pose.bones[match["humerus.L"]]
+    for frame, turn in ((1, (1, 0, 0, 0)), (8, (0.95, 0.2, 0, 0.2))):
+        arm.rotation_quaternion = turn
+        arm.keyframe_insert("rotation_quaternion", frame=frame)
+    bpy.context.scene.frame_end = 8
+    wanted = paths_of(character, [match["hand.L"]])
+    bpy.context.scene.frame_set(1)
+    attach.attach(character).jointmap.fit(character)
+    assert np.ptp(wanted, axis=0).max() > 0.15
+    assert np.abs(paths_of(character, [match["hand.L"]]) - wanted).max() < 0.04
+
+
+def test_one_of_several_takes_is_chosen_and_a_characters_own_take_stays_out_of_the_new_motion(tmp_path, capfd):
+    character = characters.stick_figure()
+    for name, x in (("Left", 1), ("Right", -1)):
+        compat.assign_action(character, bpy.data.actions.new(name))
+        for frame in (1, 5):
+            character.location.x = x * (frame - 1) / 4
+            character.keyframe_insert("location", frame=frame)
+    bpy.ops.export_scene.fbx(filepath=(clip := str(tmp_path / "takes.fbx")), add_leaf_bones=False)
+    assert cli.main(["fit", clip, "-o", str(tmp_path / "a.csv")]) == 0
+    assert "is fitted; it also has" in capfd.readouterr().err
+    assert cli.main(["fit", clip, "--action", "Right", "--onto", clip, "-o", str(tmp_path / "a.blend")]) == 0
+    (character,) = (obj for obj in bpy.data.objects if attach.rig_driving(obj))
+    pelvis = paths_of(character, [attach.match_of(character)["pelvis"]])
+    assert pelvis[-1, 0, 0] - pelvis[0, 0, 0] == pytest.approx(-1, abs=0.05)
+
+
+def test_a_motion_is_not_put_on_a_rig_without_its_dials(fitted):
+    with pytest.raises(JointmapError, match="motion of another body"):
+        take(fitted, add_human(rig="bird_leg").jointmap.rig)

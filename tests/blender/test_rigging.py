@@ -161,3 +161,14 @@ def test_a_characters_rig_refuses_a_file_that_would_not_drive_it(tmp_path):
     jointmap.load("human").save(tmp_path / "human.xml")
     with pytest.raises(RuntimeError, match="no bone that drives 'Hips'"):
         bpy.ops.jointmap.import_rig(filepath=str(tmp_path / "human.xml"))
+
+
+def test_a_new_joint_takes_no_name_that_is_in_use(tail):
+    tail["wag"] = "the user's own"
+    select(tail, "b1")
+    bpy.ops.jointmap.make_one_to_many(dial="curl")
+    select(tail, "b2")
+    for name in ("curl", "wag"):
+        with pytest.raises(RuntimeError, match=f"already has something named '{name}'"):
+            bpy.ops.jointmap.make_one_to_many(dial=name)
+    assert tail["wag"] == "the user's own"

@@ -208,3 +208,10 @@ def test_the_rhythm_predicts_a_pinned_scapula(human):
         fit = mocap.fit(clip, human, mapping=read_mapping(ROOT / "benchmarks/bone_pins.txt"), hold_out=scapula)
     assert fit.mean_rms(scapula) < 0.01
     assert not fit.dials["knee_flexion.L"].any()
+
+
+def test_a_trial_with_left_handed_axes_is_mirrored_back(made, human, tmp_path):
+    fit = mocap.fit(as_trc(tmp_path / "unity.trc", PLUG_IN_GAIT, made[2][:30] * [-1, 1, 1]), human)
+    assert any("left-handed" in guess for guess in fit.guesses)
+    assert np.abs(fit.dials["knee_flexion.L"] - made[1]["knee_flexion.L"][:30]).max() < 0.1
+    assert np.abs(fit.dials["root_turn"]).max() < 0.1

@@ -57,6 +57,15 @@ def test_names_axes_units_and_an_added_t_pose_change_nothing(plain, tmp_path, hu
     assert {"Z is up", "the unit is taken as in"} <= set(fit.guesses)
 
 
+def test_a_zero_pose_that_lays_every_bone_along_one_axis_is_matched_by_the_motion(human):
+    clip = read_bvh(data("bvh/cmu_02_01_walk_asf.bvh"))
+    clip = replace(clip, **{name: getattr(clip, name)[40:60] for name in ("time", "positions", "rotations")})
+    line = np.zeros_like(clip.rest_positions)
+    for joint, parent in list(enumerate(clip.parents))[1:]:
+        line[joint, 0] = line[parent, 0] + np.linalg.norm(clip.rest_positions[joint] - clip.rest_positions[parent])
+    assert mocap.fit(replace(clip, rest_positions=line), human).mean_rms() < 0.01
+
+
 def test_an_a_pose_changes_nothing(plain, tmp_path, human):
     lowered = {
         side + joint: Rotation.from_euler("Z", angle)
@@ -150,3 +159,17 @@ def test_a_folder_goes_on_past_a_bad_clip_and_skips_what_is_done(tmp_path, capfd
         == 1
     )
     assert "would be overwritten" in capfd.readouterr().err
+
+
+def test_someone_who_lies_is_retargeted_onto_the_floor_and_not_into_it(human):
+    lying = jointmap.Dials([0, 0.1, 0.2], {"root_pitch": -np.pi / 2, "hip_flexion.L": 0.5, "hip_flexion.R": 0.5})
+    hips = human.pose(mocap.retarget(lying, human, "human")).matrix("femur.L")[:, 2, 3]
+    assert 0.05 < hips.min() <= hips.max() < 0.2
+
+
+def test_many_fits_never_replace_the_character_that_they_go_onto(plain, tmp_path, capsys):
+    (tmp_path / "steps.glb").write_text("the character")
+    onto = ["--onto", str(tmp_path / "steps.glb")]
+    pytest.importorskip("bpy")
+    assert cli.main(["fit", str(plain[0]), *onto, "-o", str(tmp_path), "--format", "glb"]) == 1
+    assert "is an input, and would be overwritten" in capsys.readouterr().err

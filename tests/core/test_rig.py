@@ -82,3 +82,18 @@ for module in pkgutil.walk_packages(jointmap.__path__, "jointmap."):
         importlib.import_module(module.name)
 print(sorted({"bpy", "mathutils", "scipy"} & set(sys.modules)))"""
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60).stdout == "[]\n"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda rig: rig.pose("raise.csv"),
+        lambda rig: jointmap.load(None),
+        lambda rig: jointmap.read_dials(3),
+        lambda rig: jointmap.write_dials("a.csv", {"breath": [0, 1]}, rig),
+        lambda rig: jointmap.Dials([1, 0], {}),
+    ],
+)
+def test_the_wrong_kind_of_argument_is_a_users_mistake(human, call):
+    with pytest.raises(jointmap.JointmapError):
+        call(human)

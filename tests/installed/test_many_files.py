@@ -42,3 +42,5 @@ def test_a_folder_is_baked_past_a_bad_file_and_then_only_what_is_missing(in_exec
     assert all("Frames: 5" in (tmp_path / "out" / name).read_text() for name in ("a.bvh", "c.bvh"))
     (tmp_path / "shots/b.blend").unlink()
     assert "0 written, 2 up to date, 0 failed" in bake(expect=0).stdout
+    if not in_executable:
+        assert len(jointmap("bake", "shots", "-o", "out", "--format", "glb", cwd=tmp_path).stdout.splitlines()) == 3

@@ -37,10 +37,13 @@ def rig(character: Path, output: Path, armature: str | None, match: list[str], u
         to_object_mode()
         chosen = armature_named(armature, scene_armatures()) if armature else _only_character()
         select_only([attach.attach(chosen, dict(pair.split("=", 1) for pair in match))])
+        aside = attach.set_animation_aside(chosen) if character.suffix.lower() != ".blend" else None
         if upgrade_skin:
             upgrade.upgrade_skin(chosen)
         files.save_blend(output)
     matched = chosen[attach.RECORD]["match"]
     for role in BODY:
         print(f"{role:12} {matched.get(role, '(missing)')}")
+    if aside:
+        print(f"its own action {aside!r} is kept in the file, and no longer plays")
     print(f"{len(set(matched.keys()) - set(BODY))} of 30 finger bones\nwrote {output}")

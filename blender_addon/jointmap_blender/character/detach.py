@@ -5,20 +5,29 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import bpy
+import numpy as np
 from bpy.types import Object
+from mathutils import Matrix
 
-from .. import attach, compat, dials, hands, portable, storage
+from jointmap.limits import copy_learned
+
+from .. import attach, hands, portable, storage
 from ..bake import unbake
+from ..guards import require_local, require_unbaked, require_unportable
 from ..hands import flesh
 from ..hands.holding import held_by
-from ..scene import require_local
+from ..health import require_sound
+from ..rigging.definition import install
 from ..skeleton_object import skeleton_of
+from ..storage import BAKED
 from .upgrade import is_upgraded, restore_skin, upgrade_skin
 
 
 def _take_off(character: Object) -> None:
     require_local(character)
     if rig := attach.rig_driving(character):
+        if BAKED in character and character.animation_data and character.animation_data.action:
+            character.animation_data.action.use_fake_user = True
         unbake(rig)
         portable.make_live(rig)
     if is_upgraded(character):
@@ -51,19 +60,30 @@ def detach(character: Object) -> None:
 
 
 def rematch(character: Object, corrections: Mapping[str, str]) -> Object:
-    """A new rig from a corrected match, with the old one's animation, pose and skin upgrade."""
-    old, upgraded = attach.rig_driving(character), is_upgraded(character)
+    """Fits the rig anew to a corrected match. It stays the same object, with its animation and its learned limits."""
+    obj, upgraded = attach.rig_driving(character), is_upgraded(character)
     attach.fit(character, corrections)  # a match that cannot work fails here, while nothing has changed
-    _take_off(character)
-    new = attach.attach(character, corrections)
+    if obj is None or len(attach.characters_of(obj)) > 1:
+        _take_off(character)
+        obj = attach.attach(character, corrections)
+    else:
+        for require in (require_local, require_unbaked, require_unportable, require_sound):
+            require(obj)
+        _refit(character, obj, corrections)
     if upgraded:
         upgrade_skin(character)
-    if old:
-        if old.animation_data and old.animation_data.action:
-            compat.assign_action(new, old.animation_data.action, compat.slot_of(old))
-        dials.write(new, {name: old[name] for name in dials.input_names(storage.rig_of(new)) if name in old})
-        name = old.name
-        _remove(old)
-        new.name = name
     bpy.context.view_layer.update()
-    return new
+    return obj
+
+
+def _refit(character: Object, obj: Object, corrections: Mapping[str, str]) -> None:
+    old, stood = storage.rig_of(obj), _stance(character)
+    _take_off(character)
+    match, fitting = attach.fit(character, corrections)
+    install(obj, copy_learned(old, fitting.rig) if old.definition.learned else fitting.rig)
+    attach.drive(character, obj, match, fitting)
+    obj.matrix_basis = obj.matrix_basis @ stood.inverted() @ _stance(character)
+
+
+def _stance(character: Object) -> Matrix:
+    return Matrix(np.reshape(character[attach.RECORD]["stance"], (4, 4)).tolist())

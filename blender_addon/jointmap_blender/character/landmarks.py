@@ -11,7 +11,8 @@ from jointmap import JointmapError
 from jointmap.humanoid.landmarks import guess_skeleton, nearest_bones
 
 from .. import attach
-from ..scene import editing_bones, removed_on_failure, require_local, selected, world_vertices
+from ..guards import require_local
+from ..scene import collection_beside, editing_bones, removed_on_failure, selected, world_vertices
 from .upgrade import read_weights
 
 # On a landmark skeleton that is not bound yet: the meshes that it is for.
@@ -27,7 +28,7 @@ def add_landmarks(meshes: list[Object]) -> Object:
     with removed_on_failure():
         name = f"{meshes[0].name} skeleton"
         obj = bpy.data.objects.new(name, bpy.data.armatures.new(name))
-        meshes[0].users_collection[0].objects.link(obj)
+        collection_beside(meshes[0]).objects.link(obj)
         # On the figure's own middle, so that X-mirror works.
         origin = skeleton["pelvis"][1] * [1, 0, 0]
         obj.matrix_world = Matrix.Translation(origin.tolist())

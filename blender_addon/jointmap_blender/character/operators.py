@@ -67,7 +67,7 @@ class CharacterAction(Action):
 
 
 class JOINTMAP_OT_detach(CharacterAction):
-    """Remove the rig and give the character back as it came. The dials' action stays in the file"""
+    """Remove the rig and give the character back as it came. Its actions, baked ones too, stay in the file"""
 
     bl_idname = "jointmap.detach"
     bl_label = "Detach"

@@ -26,7 +26,7 @@ def _preview(character: Object, _bones: tuple[str, ...], corrections: tuple[tupl
 
 def _match(character: Object) -> Mapping[str, str]:
     if attach.RECORD in character:
-        return character[attach.RECORD]["match"]
+        return attach.match_of(character)
     return _preview(character, tuple(character.data.bones.keys()), tuple(corrections_of(character).items()))
 
 

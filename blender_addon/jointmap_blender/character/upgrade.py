@@ -15,12 +15,12 @@ from jointmap.humanoid.followers import followers_in, with_followers, without_fo
 from jointmap.humanoid.skin import SkinUpgrade
 
 from .. import attach, compat, storage
-from ..armature import apply_rig, place_bone, require_live
-from ..scene import editing_bones, read_array, require_local, skins_of
-from ..storage import BAKED
+from ..armature import apply_rig, place_bone
+from ..guards import require_local, require_unbaked, require_unportable
+from ..scene import editing_bones, in_object_mode, read_array, skins_of
 
 _EXTRA = "upgrade"
-# On a mesh: for each group that we changed, the name of the group that keeps its original.
+# On a mesh: the group that keeps the original of each one that we changed, by the name that its bone was attached with.
 _KEPT = "jointmap:original weights"
 
 
@@ -32,9 +32,8 @@ def _rig(character: Object) -> Object:
     rig = attach.rig_driving(character)
     if rig is None:
         raise JointmapError(f"{character.name!r} is not rigged yet")
-    if BAKED in rig:
-        raise JointmapError(f"{rig.name!r} is baked; go back to its dials first")
-    require_live(rig)
+    require_unbaked(rig)
+    require_unportable(rig)
     return rig
 
 
@@ -59,6 +58,7 @@ def _write_weights(skin: Object, name: str, weights: Array) -> None:
         group.add([vertex], weights[vertex], "REPLACE")
 
 
+@in_object_mode()
 def upgrade_skin(character: Object) -> None:
     obj, skins = _rig(character), _meshes(character)
     if is_upgraded(character):
@@ -69,7 +69,10 @@ def upgrade_skin(character: Object) -> None:
         require_local(owner)
     rig, record = storage.rig_of(obj), character[attach.RECORD]
     stance, rest_dials = np.reshape(record["stance"], (4, 4)), record["rest_dials"].to_dict()
-    plan = SkinUpgrade(rig.pose(rest_dials), followers_in(rig))
+    names = attach.present_names(character)
+    plan = SkinUpgrade(
+        rig.pose(rest_dials), {names[name]: each for name, each in followers_in(rig).items() if name in names}
+    )
     bpy.context.view_layer.update()
     changes = []
     for skin in skins:
@@ -86,22 +89,23 @@ def upgrade_skin(character: Object) -> None:
     apply_rig(obj, rig)
     _add_bones(character, obj, plan, stance)
     record[_EXTRA] = dict.fromkeys(plan.bones, True)
+    earlier = {now: then for then, now in names.items()}
     for skin, before, after in changes:
-        kept = {}
+        kept: dict[str, str] = {}
         for name, weights in after.items():
             if name in before and not np.array_equal(weights, before[name]):
                 kept[name] = skin.vertex_groups.new(name=f"original {name}").name
                 _write_weights(skin, kept[name], before[name])
             if name in kept or name not in before:
                 _write_weights(skin, name, weights)
-        skin.data[_KEPT] = kept
+        skin.data[_KEPT] = {earlier.get(name, name): copy for name, copy in kept.items()}
     bpy.context.view_layer.update()
 
 
 def _add_bones(character: Object, obj: Object, plan: SkinUpgrade, stance: Array) -> None:
     frames, scales = attach.split_scale(np.array([stance @ bone.frame for bone in plan.bones.values()]))
     with editing_bones(character) as bones:
-        pelvis = bones[character[attach.RECORD]["match"]["pelvis"]]
+        pelvis = bones[attach.match_of(character)["pelvis"]]
         for (name, extra), frame in zip(plan.bones.items(), frames, strict=True):
             bone = bones.new(name)
             bone.parent = pelvis
@@ -112,12 +116,14 @@ def _add_bones(character: Object, obj: Object, plan: SkinUpgrade, stance: Array)
         attach.follow(character.pose.bones[name], obj, followers[name], 1 / scale)
 
 
+@in_object_mode()
 def restore_skin(character: Object) -> None:
     """Takes the upgrade's bones and weights away again."""
     extra = list(character[attach.RECORD][_EXTRA].keys())
-    obj = attach.rig_driving(character) and _rig(character)
+    obj, names = attach.rig_driving(character) and _rig(character), attach.present_names(character)
+    added = [names.get(name, name) for name in extra]
     with editing_bones(character) as bones:
-        for name in extra:
+        for name in added:
             if name in bones:
                 bones.remove(bones[name])
     compat.remove_bone_collection(character.data, "jointmap skin")
@@ -128,8 +134,8 @@ def restore_skin(character: Object) -> None:
         originals = read_weights(skin, list(kept.values()))
         for name, copy in kept.items():
             if copy in originals:
-                _write_weights(skin, name, originals[copy])
-        for name in (*extra, *originals):
+                _write_weights(skin, names.get(name, name), originals[copy])
+        for name in (*added, *originals):
             if name in skin.vertex_groups:
                 skin.vertex_groups.remove(skin.vertex_groups[name])
         skin.data.pop(_KEPT, None)

@@ -19,7 +19,8 @@ from jointmap.hands.hand import Hand
 from jointmap.hands.skin import Skin
 
 from .. import dials
-from ..scene import armature_modifiers, require_local
+from ..guards import require_local
+from ..scene import armature_modifiers
 from . import nodes
 from .reading import KEY_PREFIX, deformer_of, flesh_skins, read_hands, read_skin, to_armature
 

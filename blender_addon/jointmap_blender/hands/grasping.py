@@ -12,7 +12,8 @@ from jointmap.hands import grasp as find_grasp
 from jointmap.humanoid.roles import SIDES
 
 from .. import attach, dials, keys, storage
-from ..storage import BAKED
+from ..guards import require_own_action, require_posable
+from ..health import require_sound
 from .surfaces import hand_skin, neighbours, surface_of
 
 _NEIGHBOURHOOD = 0.2
@@ -51,8 +52,10 @@ def grasp(
     With `avoid`, it prefers a grasp that keeps out of the meshes around the target.
     """
     rig_object, target = rig_for(obj, side), object_named(target)
-    if BAKED in rig_object:
-        raise JointmapError(f"{rig_object.name!r} is baked; go back to its dials first")
+    require_posable(rig_object)
+    require_sound(rig_object)
+    if key:
+        require_own_action(rig_object)
     if target.type == "MESH" and attach.rig_behind(target.find_armature()) == rig_object and target.vertex_groups:
         raise JointmapError(f"{target.name!r} is the rig's own skin; choose another object")
     rig = storage.rig_of(rig_object)

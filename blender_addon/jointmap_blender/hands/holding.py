@@ -7,23 +7,25 @@ on which frame came before, and the object's own transform and keys are never to
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import FCurve, Object
 from mathutils import Matrix
 
 from jointmap import JointmapError
 
 from .. import attach, compat, storage
+from ..guards import require_own_action, require_unlinked
+from ..keys import LAST_FRAME, keep_pose
 from ..scene import frame_kept
 from .grasping import object_named, rig_for
 
 RECORD = "jointmap:holds"
 FORMAT_VERSION = 1
 _PREFIX = "jointmap hold"
-_LAST_FRAME = 1_048_574
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,20 @@ def holds_of(obj: Object) -> list[Hold]:
         return []
     if not hasattr(record, "get") or record.get("format") != FORMAT_VERSION:
         raise JointmapError(f"the holds of {obj.name!r} are damaged or from a newer jointmap")
-    entries = [each for each in record["holds"] if storage.is_rig(each.get("rig"))]
-    return [Hold(each["rig"], each["bone"], each["start"], each.get("end")) for each in entries]
+    curves = {curve.data_path: curve for curve in compat.fcurves(obj)}
+    holds = []
+    for number, each in enumerate(record["holds"], 1):
+        if storage.is_rig(each.get("rig")):
+            keyed = _keyed_span(curves.get(f'constraints["{_PREFIX} {number}"].influence'))
+            holds.append(Hold(each["rig"], each["bone"], *(keyed or (each["start"], each.get("end")))))
+    return sorted(holds, key=lambda each: each.start)
+
+
+def _keyed_span(curve: FCurve | None) -> tuple[int, int | None] | None:
+    """When a hold's keys switch it on and off. The animator may have moved them since they were made."""
+    keys = [(math.ceil(key.co.x - 1e-3), key.co.y > 0.5) for key in curve.keyframe_points] if curve else []
+    start = next((frame for frame, on in keys if on), None)
+    return None if start is None else (start, next((frame for frame, on in keys if frame > start and not on), None))
 
 
 def held_by(rig_object: Object) -> list[Object]:
@@ -111,11 +125,7 @@ def clear_holds(target: Object | str) -> None:
 def _frame(frame: int | None) -> int:
     if frame is None:
         return bpy.context.scene.frame_current
-    if (
-        not (isinstance(frame, (int, float)) or hasattr(frame, "__index__"))
-        or not abs(frame) < _LAST_FRAME
-        or frame % 1
-    ):
+    if not (isinstance(frame, (int, float)) or hasattr(frame, "__index__")) or not abs(frame) < LAST_FRAME or frame % 1:
         raise JointmapError(f"a hold starts and ends on whole frames, not on {frame!r}")
     return int(frame)
 
@@ -133,9 +143,11 @@ def _joint_at(hold: Hold, frame: int) -> Matrix:
 
 
 def _build(obj: Object, holds: list[Hold]) -> None:
-    if obj.library:
-        raise JointmapError(f"{obj.name!r} is linked; make a library override of it first")
+    require_unlinked(obj)
+    require_own_action(obj)
     holds = sorted(holds, key=lambda each: each.start)
+    for rig in {each.rig for each in holds if bpy.context.scene.frame_current in (each.start, each.end)}:
+        keep_pose(rig)
     with frame_kept():
         places = [[_joint_at(each, frame) for frame in (each.start, each.end) if frame is not None] for each in holds]
         _clear(obj)

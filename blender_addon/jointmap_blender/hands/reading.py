@@ -103,7 +103,7 @@ def known_roles(armature: Object) -> dict[str, str]:
     """The bone for each role such as "index_1.L", if the armature is a rig or is driven by one."""
     if storage.is_rig(armature):
         return {name: name for name in storage.rig_of(armature).bone_names}
-    return dict(armature[attach.RECORD]["match"]) if attach.rig_driving(armature) else {}
+    return attach.match_of(armature) if attach.rig_driving(armature) else {}
 
 
 def hand_of(armature: Object, tree: Tree, skin: Skin, roles: dict[str, str], side: str) -> Hand:

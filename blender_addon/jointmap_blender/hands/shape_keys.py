@@ -12,7 +12,8 @@ from jointmap.arrays import Array, quaternion_of
 from jointmap.hands.correctives import Channel
 
 from .. import dials
-from ..scene import read_array, require_local
+from ..guards import require_local
+from ..scene import read_array
 from . import flesh, nodes
 from .reading import KEY_PREFIX, deformer_of, flesh_skins
 

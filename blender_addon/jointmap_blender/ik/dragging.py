@@ -18,6 +18,7 @@ from jointmap import JointmapError
 from jointmap.ik.effectors import places_in
 
 from .. import compat, dials, live, storage
+from ..guards import require_posable
 from ..installer import Installer
 from . import effectors, writing
 from .gesture import Gesture
@@ -116,7 +117,7 @@ def _update_rigs(depsgraph: Depsgraph, frame_changed: bool) -> None:
         if effectors.has_effectors(obj) and obj.mode != "EDIT" and obj.data.pose_position == "POSE":
             # A broken rig stands still, and the panel says why.
             with suppress(JointmapError):
-                writing.require_solvable(obj)
+                require_posable(obj)
                 _update(evaluated, depsgraph, frame_changed)
 
 

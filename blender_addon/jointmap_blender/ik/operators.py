@@ -8,9 +8,11 @@ from bpy.props import IntProperty
 from bpy.types import Context, Event
 
 from .. import bake, compat
+from ..guards import require_posable
+from ..health import require_sound
 from ..scene import select_only, to_object_mode
 from ..ui.base import RigAction, active_rig
-from . import dragging, effectors, writing
+from . import dragging, effectors
 from .animation import solve_to_keys
 
 
@@ -22,7 +24,8 @@ class JOINTMAP_OT_add_effectors(RigAction):
 
     def run(self, context: Context) -> None:
         obj = active_rig(context)
-        writing.require_solvable(obj)
+        require_posable(obj)
+        require_sound(obj)
         effectors.add(obj)
         dragging.snap(obj)
 

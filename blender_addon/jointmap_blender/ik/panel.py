@@ -5,8 +5,10 @@ from bpy.types import Context, UILayout
 from jointmap import JointmapError
 
 from .. import compat
+from ..guards import require_posable
+from ..storage import BAKED
 from ..ui.base import RigPanel, active_rig, paragraph
-from . import effectors, writing
+from . import effectors
 from .status import Status
 
 
@@ -14,13 +16,17 @@ class JOINTMAP_PT_ik(RigPanel):
     bl_label = "Inverse Kinematics"
     bl_order = 1
 
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return super().poll(context) and BAKED not in active_rig(context)
+
     def draw(self, context: Context) -> None:
         obj, layout = active_rig(context), self.layout
         if not effectors.has_effectors(obj):
             layout.operator("jointmap.add_effectors", icon="CON_KINEMATIC")
             return
         try:
-            writing.require_solvable(obj)
+            require_posable(obj)
             status = Status(obj)
         except JointmapError as error:
             paragraph(layout, context, str(error), "ERROR")
@@ -46,6 +52,10 @@ class JOINTMAP_PT_ik(RigPanel):
 
 def _draw_effectors(layout: UILayout, status: Status) -> None:
     column = layout.column(align=True)
+    heading = column.split(factor=0.66, align=True)
+    heading.active = False
+    heading.label(text="Pin, Rotation")
+    heading.label(text="Priority")
     for index, bone in status.bones.items():
         effector = status.rig.definition.effectors[index]
         left = column.split(factor=0.66, align=True)

@@ -15,12 +15,15 @@ from jointmap.errors import unknown
 from jointmap.ik.effectors import Hold, places_in, tasks_for
 
 from .. import bake, dials, keys, storage
+from ..guards import require_posable
+from ..health import require_sound
 from . import effectors, writing
 from .animation import solve_to_keys
 
 
 def solve(obj: Object, targets: Any, start: int | None, end: int | None, key: bool) -> ik.Result:
-    writing.require_solvable(obj)
+    require_posable(obj)
+    require_sound(obj)
     if targets is None:
         return solve_to_keys(obj, bake.frame_range(start, end))
     rig = storage.rig_of(obj)

@@ -12,15 +12,10 @@ from jointmap import JointmapError, Rig, ik
 from jointmap.arrays import Array
 
 from .. import compat, dials, keys, storage
+from ..guards import require_own_action
+from ..scene import key_times
 
 _SAME_FRAME = 1e-3
-
-
-def require_solvable(obj: Object) -> None:
-    if storage.BAKED in obj:
-        raise JointmapError(f"{obj.name!r} is baked; go back to its dials first")
-    if obj.library:
-        raise JointmapError(f"{obj.name!r} is linked; make a library override of it first")
 
 
 def options(obj: Object, totals: Array) -> dict[str, Any]:
@@ -59,15 +54,15 @@ def changes(rig: Rig, before: Array, after: Array) -> dict[str, Any]:
 def key_range(obj: Object, frames: range, curves: Mapping[str, Array]) -> None:
     """A key on every frame, in place of those that the range had. Keys outside it stay."""
     existing = {curve.data_path: curve for curve in compat.fcurves(obj)}
-    at = np.array(frames)
+    at = key_times(frames)
     keys.replace_curves(obj, at, {name: each for name, each in curves.items() if dials.path_of(name) not in existing})
     for name, values in curves.items():
         if curve := existing.get(dials.path_of(name)):
             points = curve.keyframe_points
             for index in reversed(range(len(points))):
-                if frames[0] - _SAME_FRAME <= points[index].co.x <= frames[-1] + _SAME_FRAME:
+                if at[0] - _SAME_FRAME <= points[index].co.x <= at[-1] + _SAME_FRAME:
                     points.remove(points[index], fast=True)
-            for frame, value in zip(frames, values.tolist(), strict=True):
+            for frame, value in zip(at.tolist(), values.tolist(), strict=True):
                 points.insert(frame, value, options={"FAST"}).interpolation = "LINEAR"
             curve.update()
 
@@ -79,8 +74,7 @@ def require_plain_action(obj: Object) -> None:
         return
     if animation.use_tweak_mode or animation.action_blend_type != "REPLACE" or animation.action_influence < 1:
         raise JointmapError(f"the action of {obj.name!r} is blended or tweaked in the NLA; solve in a plain action")
-    if animation.action and not compat.is_editable(animation.action):
-        raise JointmapError(f"the action of {obj.name!r} is linked; make it local first")
+    require_own_action(obj)
 
 
 def key_on(curve: Any, frame: float) -> Any:

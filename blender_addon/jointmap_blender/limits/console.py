@@ -18,10 +18,9 @@ from jointmap.files.text import PathLike
 
 from .. import bake, compat, dials, keys, storage
 from ..attach import armature_behind, rig_behind
+from ..guards import require_local, require_unbaked
 from ..mocap.sources import IMPORTED, frame_rate, read_armature, read_imported
 from ..rigging.definition import install
-from ..scene import require_local
-from ..storage import BAKED
 
 Source = PathLike | Object
 
@@ -30,8 +29,7 @@ def _rig_object(obj: Object) -> Object:
     found = rig_behind(obj)
     if found is None:
         raise JointmapError(f"{obj.name!r} has no jointmap rig; use Rig Character on it first")
-    if BAKED in found:
-        raise JointmapError(f"{found.name!r} is baked; go back to its dials first")
+    require_unbaked(found)
     return found
 
 

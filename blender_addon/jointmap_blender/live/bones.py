@@ -97,6 +97,11 @@ def _present_pose(obj: Object) -> Array:
 
 def _set_pose(obj: Object, pose: Array) -> None:
     bones = obj.pose.bones
+    if obj.library:
+        # On linked data foreach_set silently does nothing.
+        for bone, values in zip(bones, pose.tolist(), strict=True):
+            bone.location, bone.rotation_quaternion = values[:3], values[3:]
+        return
     bones.foreach_set("location", pose[:, :3].ravel())
     bones.foreach_set("rotation_quaternion", pose[:, 3:].ravel())
 

@@ -20,20 +20,20 @@ from ..bake import unbake
 from ..headless import armature_named, scene_armatures, working
 from ..scene import skins_of, to_object_mode
 from .keying import put
-from .sources import animated, frame_rate, read_armature, read_imported
+from .sources import frame_rate, read_chosen, read_imported
 
 # glTF stores seconds and no frame rate. This one lands on the keys of clips made at 24, 30 or 60.
 _GLTF_RATE = 120
 
 
-def read(clip: Path) -> SkeletonClip:
+def read(clip: Path, action: str | None = None) -> SkeletonClip:
     with working(clip):
         if clip.suffix.lower() == ".blend":
             files.open_file(clip)
-            return read_armature(animated(scene_armatures()), source=str(clip))
+            return read_chosen(scene_armatures(), list(bpy.data.actions), action, str(clip))
         files.empty_scene()
         _set_frame_rate(_GLTF_RATE)
-        return read_imported(clip)
+        return read_imported(clip, action)
 
 
 def write(fit: Fit, output: Path, onto: Path | None, armature: str | None, rate: float | None, reduce: float) -> None:
@@ -79,4 +79,7 @@ def _rig_in_scene(name: str | None) -> Object:
         )
     if rigs:
         unbake(rigs[0])
-    return rigs[0] if rigs else attach.attach(found[0])
+        return rigs[0]
+    rig = attach.attach(found[0])
+    attach.set_animation_aside(found[0])
+    return rig

@@ -10,13 +10,14 @@ import bpy
 from bpy.types import Action, Object
 
 from jointmap import JointmapError, Rig, mocap
+from jointmap.errors import unknown
 from jointmap.files.clips import SkeletonClip
 from jointmap.files.text import PathLike
 from jointmap.mocap.progress import Progress
 from jointmap.mocap.take import Take, take
 
 from .. import storage
-from ..attach import armature_behind, rig_behind
+from ..attach import armature_behind, rig_behind, rig_driving
 from .keying import check_target, put
 from .sources import IMPORTED, frame_rate, read_armature, read_imported
 
@@ -28,19 +29,23 @@ def _resolved(path: PathLike) -> Path:
 
 
 def prepare(
-    source: PathLike | Object, onto: Object | None, action: Action | None = None, **options: Any
+    source: PathLike | Object, onto: Object | None, action: Action | str | None = None, **options: Any
 ) -> Callable[[Callable[[float], object] | None], Take]:
     """Takes from the scene all that a fit needs. What is returned does the work without bpy, so on any thread."""
     if onto:
         check_target(onto)
     clip: Path | SkeletonClip
     if isinstance(source, Object):
-        clip = read_armature(armature_behind(source) or source, action)
+        armature = armature_behind(source) or source
+        if isinstance(action, str):
+            if action not in bpy.data.actions:
+                raise JointmapError(unknown("action", action, bpy.data.actions.keys()))
+            action = bpy.data.actions[action]
+        clip = read_armature(armature, action, released=onto is not None and rig_driving(armature) == onto)
+    elif (clip := _resolved(source)).suffix.lower() in IMPORTED and not isinstance(action, Action):
+        clip = read_imported(clip, action)
     elif action:
-        raise JointmapError("an action goes with an armature as the source, not with a file")
-    else:
-        clip = _resolved(source)
-        clip = read_imported(clip) if clip.suffix.lower() in IMPORTED else clip
+        raise JointmapError("an action goes with an armature as the source, or by its name with an FBX or glTF file")
     for name in ("static", "mapping", "rig"):
         if isinstance(options.get(name), str) and options[name].startswith(("//", "~")):
             options[name] = _resolved(options[name])
@@ -59,7 +64,7 @@ def fit(
     source: PathLike | Object,
     onto: Object | None = None,
     *,
-    action: Action | None = None,
+    action: Action | str | None = None,
     start: int | None = None,
     reduce: float = 0.0,
     progress: Callable[[float], object] | None = None,

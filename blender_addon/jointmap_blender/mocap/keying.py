@@ -16,23 +16,20 @@ from jointmap.mocap.take import Take
 
 from .. import compat, dials, keys, storage
 from ..armature import new_armature
+from ..guards import require_posable, require_untweaked
 from ..scene import removed_on_failure, select_only, to_object_mode
 from ..skeleton_object import build_skeleton
-from ..storage import BAKED
 from . import record
 
 # A dial in metres is kept within what the same tolerance in radians does at the end of this lever.
 _LEVER = 0.25
 _BEZIER = 2
-_LAST_FRAME = 1_048_574
 
 
 def check_target(obj: Object) -> None:
     storage.rig_of(obj)
-    if BAKED in obj:
-        raise JointmapError(f"{obj.name!r} is baked; use Back to Dials first")
-    if obj.library:
-        raise JointmapError(f"{obj.name!r} is linked from another file; make a library override of it first")
+    require_posable(obj)
+    require_untweaked(obj)
 
 
 def put(take: Take, obj: Object | None, start: int, reduce: float = 0.0) -> Object:
@@ -41,7 +38,7 @@ def put(take: Take, obj: Object | None, start: int, reduce: float = 0.0) -> Obje
     With `reduce` (radians) only as many keys are made as keep each dial within that.
     """
     frames = start + np.arange(len(take.dials.time))
-    if frames[-1] > _LAST_FRAME or not 0 <= reduce < math.inf:
+    if frames[-1] > keys.LAST_FRAME or not 0 <= reduce < math.inf:
         raise JointmapError("the motion runs past Blender's last frame, or the tolerance of the keys is below zero")
     name, scene = Path(take.fit.source).stem or "Motion", bpy.context.scene
     with removed_on_failure():

@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import Action, Object
 
 from jointmap.arrays import Array
+from jointmap.mocap.skeletons import MATCHED
 from jointmap.mocap.take import Take
 
 KEY = "jointmap:fit"
@@ -20,13 +21,15 @@ def store(action: Action, take: Take, start: int) -> None:
     fit, report = take.fit, take.fit.report()
     errors = {name: each["mean_mm"] for name, each in report["markers"].items() if each["mean_mm"] is not None}
     limited = sorted(fit.limited.items(), key=lambda each: -len(each[1]))
+    matches = [each for each in fit.guesses if each.startswith(MATCHED)]
     sections = {
         "Warnings": fit.warnings,
         "Largest mean errors": [
             f"{name}: {errors[name]:.1f} mm" for name in sorted(errors, key=errors.__getitem__)[::-1][:_WORST_SHOWN]
         ],
         "At a limit": [f"{name}: {len(at) / report['frames']:.0%} of frames" for name, at in limited[:_WORST_SHOWN]],
-        "Guesses": fit.guesses + fit.omissions(),
+        "Guesses": [each for each in fit.guesses if each not in matches] + fit.omissions(),
+        "Matched joints": [pair for each in matches for pair in each.removeprefix(MATCHED).split(", ")],
     }
     action[KEY] = {
         "format": FORMAT_VERSION,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -12,11 +13,13 @@ from bpy.types import Action, Object
 
 from jointmap import FileError, JointmapError
 from jointmap.arrays import Array, transform, unit
+from jointmap.errors import unknown
 from jointmap.files.clips import MOST_SAMPLES, SkeletonClip, distinct
 
 from .. import compat
-from ..attach import read_character
+from ..attach import links, read_character
 from ..files import import_file
+from ..guards import require_untweaked
 from ..scene import data_blocks, frame_kept, read_matrices, selected
 
 IMPORTED = (".fbx", ".glb", ".gltf")
@@ -32,7 +35,7 @@ def _frames(obj: Object) -> Array:
     animation, scene = obj.animation_data, bpy.context.scene
     if animation and animation.action:
         first, last = animation.action.frame_range[:]
-    elif (animation and animation.nla_tracks) or any(bone.constraints for bone in obj.pose.bones):
+    elif (animation and animation.nla_tracks) or any(not c.mute for bone in obj.pose.bones for c in bone.constraints):
         first, last = scene.frame_start, scene.frame_end
     else:
         raise JointmapError(f"{obj.name!r} has no animation")
@@ -41,6 +44,7 @@ def _frames(obj: Object) -> Array:
 
 @contextmanager
 def _playing(obj: Object, action: Action) -> Iterator[None]:
+    require_untweaked(obj)
     animation = obj.animation_data_create()
     before, slot = animation.action, compat.slot_of(obj)
     channels = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle", "scale")
@@ -54,8 +58,13 @@ def _playing(obj: Object, action: Action) -> Iterator[None]:
             setattr(owner, name, values)
 
 
-def read_armature(obj: Object, action: Action | None = None, source: str | None = None) -> SkeletonClip:
-    """Its deforming bones as Blender plays them, in the world. The scene is left as it was."""
+def read_armature(
+    obj: Object, action: Action | None = None, source: str | None = None, released: bool = False
+) -> SkeletonClip:
+    """Its deforming bones as Blender plays them, in the world. The scene is left as it was.
+
+    A character that a rig drives plays its own animation if it is `released` or given an `action`.
+    """
     if obj.type != "ARMATURE" or not obj.pose.bones:
         raise JointmapError(f"{obj.name!r} is not an armature with bones")
     with frame_kept(), ExitStack() as undo:
@@ -63,6 +72,9 @@ def read_armature(obj: Object, action: Action | None = None, source: str | None 
         undo.enter_context(selected([obj]))
         if action:
             undo.enter_context(_playing(obj, action))
+        for _, constraint in links(obj) if action or released else ():
+            undo.callback(setattr, constraint, "mute", constraint.mute)
+            constraint.mute = True
         undo.callback(setattr, obj.data, "pose_position", obj.data.pose_position)
         obj.data.pose_position = "POSE"
         frames, character = _frames(obj), read_character(obj)
@@ -107,15 +119,27 @@ def _posed(obj: Object, frame: float) -> Array:
     return np.array(evaluated.matrix_world) @ read_matrices(evaluated.pose.bones, "matrix")
 
 
-def animated(objects: list[Object]) -> Object:
-    """The animated armature with the most bones."""
-    found = [obj for obj in objects if obj.type == "ARMATURE" and obj.animation_data and obj.animation_data.action]
+def read_chosen(objects: list[Object], actions: list[Action], name: str | None, source: str) -> SkeletonClip:
+    """The animated armature with the most bones, playing the action of that name or else what it has."""
+    armatures = [obj for obj in objects if obj.type == "ARMATURE" and obj.animation_data]
+    found = [obj for obj in armatures if name or obj.animation_data.action or obj.animation_data.nla_tracks]
     if not found:
         raise JointmapError("there is no animated armature in it")
-    return max(found, key=lambda obj: len(obj.pose.bones))
+    obj = max(found, key=lambda obj: len(obj.pose.bones))
+    takes = {action.name: action for action in actions}
+    if name:
+        # Importers add the armature's name to a take's.
+        alike = [each for each in takes if name in (each, *each.split("|"), each.removesuffix(f"_{obj.name}"))]
+        if not alike:
+            raise JointmapError(unknown("action", name, sorted(takes)))
+        return read_armature(obj, takes[name if name in takes else alike[0]], source)
+    clip, playing = read_armature(obj, None, source), obj.animation_data.action
+    if playing and (others := sorted(set(takes) - {playing.name})):
+        return replace(clip, warnings=(f"the action {playing.name!r} is fitted; it also has {', '.join(others[:12])}",))
+    return clip
 
 
-def read_imported(path: Path) -> SkeletonClip:
+def read_imported(path: Path, action: str | None = None) -> SkeletonClip:
     """Imports an FBX or glTF file, reads its armature, and removes all of it again."""
     render, before = bpy.context.scene.render, data_blocks()
     with selected([]), ExitStack() as undo:
@@ -124,8 +148,9 @@ def read_imported(path: Path) -> SkeletonClip:
         for name in ("fps", "fps_base"):
             undo.callback(setattr, render, name, getattr(render, name))
         import_file(path)
-        objects = [each for each in data_blocks() - before if isinstance(each, Object)]
+        objects = [each for each in bpy.data.objects if each not in before]
+        actions = [each for each in bpy.data.actions if each not in before]
         try:
-            return read_armature(animated(objects), None, str(path))
+            return read_chosen(objects, actions, action, str(path))
         except JointmapError as error:
             raise FileError(f"{path}: {error}") from None

@@ -11,8 +11,8 @@ from jointmap.handle_channels import handles_in_loops
 
 from .. import health, storage
 from ..bake import frame_range, with_cones
+from ..guards import require_local
 from ..handles import handle_name
-from ..scene import require_local
 from ..storage import BAKED, PORTABLE
 from . import drivers
 
@@ -27,8 +27,7 @@ def _check(obj: Object, rig: Rig) -> None:
     require_local(obj)
     if BAKED in obj:
         raise JointmapError(f"{obj.name!r} is baked, which needs no add-on either; go back to its dials first")
-    if problem := health.problem(obj, bpy.context.evaluated_depsgraph_get()):
-        raise JointmapError(f"{obj.name!r} needs repair first: {problem}")
+    health.require_sound(obj)
     if not is_portable(obj) and (taken := drivers.bone_drivers(obj, rig)):
         raise JointmapError(f"{taken[0].data_path} of {obj.name!r} has a driver, but the dials need it; remove that")
     for name in map(handle_name, handles_in_loops(rig)):

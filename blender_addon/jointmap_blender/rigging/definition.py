@@ -14,8 +14,8 @@ from jointmap.rigfile.editing import Editor
 
 from .. import attach, storage
 from ..armature import apply_rig
+from ..guards import require_unbaked
 from ..skeleton_object import build_skeleton, skeleton_of
-from ..storage import BAKED
 
 
 def rest_of(obj: Object, bone: str) -> Array:
@@ -41,8 +41,7 @@ def editor_for(obj: Object, bones: Iterable[str] = ()) -> Editor:
 
 def install(obj: Object, rig: Rig) -> None:
     """Makes the armature follow the new rig. Its animation is kept."""
-    if BAKED in obj:
-        raise JointmapError(f"{obj.name!r} is baked; go back to its dials first")
+    require_unbaked(obj)
     for character in attach.characters_of(obj):
         for bone, constraint in attach.links(character):
             if constraint.subtarget not in rig.bone_names:

@@ -10,6 +10,7 @@ from bpy.types import Context, Event, Object
 from jointmap import JointmapError
 from jointmap.arrays import Array
 from jointmap.errors import unknown
+from jointmap.rigfile.editing import Editor
 
 from .. import compat, storage
 from ..armature import OWN_NAME
@@ -46,6 +47,17 @@ def _one_bone(obj: Object) -> str:
     return active.name if active and active.name in names else names[0]
 
 
+def _install_joint(obj: Object, editor: Editor, name: str) -> None:
+    """A new joint's name must be free, and its dials must not take over the user's own properties."""
+    old = storage.rig_of(obj) if storage.is_rig(obj) else None
+    known = (*old.dial_names, *old.part_names) if old else ()
+    rig = None if name in known else editor.finish()
+    taken = [each for each in rig.dial_names if each in obj and each not in known] if rig else [name]
+    if not rig or taken:
+        raise JointmapError(f"{obj.name!r} already has something named {taken[0]!r}; choose another name")
+    install(obj, rig)
+
+
 def _angle(name: str, description: str, degrees: float, **limits: float) -> Any:
     return FloatProperty(name=name, description=description, subtype="ANGLE", default=np.radians(degrees), **limits)  # type: ignore[arg-type]
 
@@ -69,7 +81,7 @@ class JOINTMAP_OT_make_one_to_many(BoneAction):
         axes = {name: rest_of(obj, name)[:3, "XYZ".index(self.axis)] for name in bones}
         editor = editor_for(obj, bones)
         editor.one_to_many(self.dial, axes, shares / shares.sum(), np.degrees([self.lower, self.upper]).round(3))
-        install(obj, editor.finish())
+        _install_joint(obj, editor, self.dial)
 
 
 class JOINTMAP_OT_make_cone(BoneAction):
@@ -87,7 +99,7 @@ class JOINTMAP_OT_make_cone(BoneAction):
         bone = _one_bone(obj)
         editor = editor_for(obj, [bone])
         editor.cone(self.name or bone, bone, rest_of(obj, bone), *np.degrees([self.angle, self.twist]).round(3))
-        install(obj, editor.finish())
+        _install_joint(obj, editor, self.name or bone)
 
 
 class JOINTMAP_OT_make_slide(BoneAction):

@@ -16,6 +16,8 @@ from jointmap.rigfile.features import Features
 from .. import posing, storage
 from ..attach import rig_behind
 from ..console import Body
+from ..guards import require_local
+from ..scene import collection_beside
 from ..ui.overlay import draw_guides
 from .definition import install
 
@@ -43,6 +45,7 @@ def _places(obj: Object) -> dict[str, Array]:
 
 def start(obj: Object) -> list[Object]:
     """Markers for the selected joints, or for all."""
+    require_local(obj)
     bones = posing.selected_joints(obj)
     features = Features(Body(obj).pose, bones)
     if not features.by_key:
@@ -51,7 +54,7 @@ def start(obj: Object) -> list[Object]:
     obj[_EDITING] = {"digest": obj.data[storage.KEY]["digest"], "bones": dict.fromkeys(bones or (), True)}
     for key, feature in features.by_key.items():
         marker: Any = bpy.data.objects.new(feature.label, None)
-        obj.users_collection[0].objects.link(marker)
+        collection_beside(obj).objects.link(marker)
         marker.parent, marker.matrix_parent_inverse = obj, Matrix(feature.frame.tolist())
         marker.matrix_basis = Matrix(feature.rest.tolist())
         # What an object's transform cannot hold: the shear of an ellipsoid's radii.

@@ -24,8 +24,7 @@ class PartAction(RigAction):
 
     def run(self, context: Context) -> None:
         obj = active_rig(context)
-        if problem := health.problem(obj, context.evaluated_depsgraph_get()):
-            raise JointmapError(problem)
+        health.require_sound(obj)
         every = storage.rig_of(obj).definition.parts
         parts = [part for part in every if self.part in ("", part.name, part.group)]
         if self.part and not parts:

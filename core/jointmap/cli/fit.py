@@ -18,7 +18,7 @@ from .common import command, in_blender
 _READS, _BLENDER_READS = (".bvh", ".trc", ".c3d"), (".fbx", ".glb", ".gltf", ".blend")
 _WRITES = (".csv", ".blend", ".glb", ".fbx", ".bvh")
 _FIT_OPTIONS = ("rig", "static", "mapping", "calibration", "smoothing", "up", "unit", "actor", "hold_out")
-_OTHER_OPTIONS = ("addon", "command", "no_limits", "onto", "armature", "fps", "reduce")
+_OTHER_OPTIONS = ("addon", "command", "no_limits", "onto", "armature", "fps", "reduce", "action")
 
 
 def add_parser(commands: Any) -> None:
@@ -38,6 +38,7 @@ def add_parser(commands: Any) -> None:
     add("--mapping", type=Path, metavar="FILE", help="lines of 'marker or joint = what it is'")
     add("--up", metavar="AXIS", help="X, Y or Z; a negative one as in --up=-Y")
     add("--unit", type=_unit, help=f"{', '.join(UNITS)}, or a length in metres")
+    add("--action", metavar="NAME", help="which animation, in an FBX, glTF or .blend with several")
     add("--actor", metavar="NAME", help="whose markers, in a file with several actors")
     add = parser.add_argument_group("the fit").add_argument
     add("--calibration", default="both", metavar="FROM", help="both (default), static, motion or none")
@@ -90,6 +91,8 @@ def _job(options: Namespace, clip: Path, output: Path, rig: Path | None, report:
     for path, allowed in ((clip, _READS + _BLENDER_READS), (output, _WRITES)):
         if path.suffix.lower() not in allowed:
             raise FileError(f"{path}: {unknown('file type', path.suffix, allowed)}")
+    if options.action and clip.suffix.lower() in _READS:
+        raise FileError(f"{clip}: holds one motion, so there is no --action to choose")
     writes = tuple(filter(None, (output, rig, report)))
     if len({path.resolve() for path in writes}) < len(writes):
         raise JointmapError(f"{output}: the output, the saved rig and the report each need a file of their own")
@@ -118,7 +121,7 @@ def _fit(clip: Path, output: Path, rig: Path | None, report: Path | None, many: 
 
     options = Namespace(**dict(zip(_FIT_OPTIONS + _OTHER_OPTIONS, values, strict=True)))
     blender: Any = in_blender(options, "mocap.command") if _needs_blender(clip, output, options.onto) else None
-    source = clip if clip.suffix.lower() in _READS else blender.read(clip)
+    source = clip if clip.suffix.lower() in _READS else blender.read(clip, options.action)
     settings = {name: getattr(options, name) for name in _FIT_OPTIONS}
     bar = tqdm(total=1.0, desc=clip.name, bar_format="{l_bar}{bar}| {elapsed}", disable=many or None, leave=False)
     with bar, warnings.catch_warnings():

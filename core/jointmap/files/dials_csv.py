@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..errors import FileError, JointmapError, Place, unknown
-from ..rig import Rig, load
+from ..rig import LARGEST_INPUT, Rig, as_rig
 from .output import write_text
 from .text import PathLike, read_text
 
@@ -26,13 +26,15 @@ class Dials(dict[str, Array]):
 
     def __init__(self, time: ArrayLike, curves: Mapping[str, ArrayLike]) -> None:
         self.time = np.asarray(time, dtype=float)
+        if self.time.ndim != 1 or not np.isfinite(self.time).all() or (np.diff(self.time) <= 0).any():
+            raise JointmapError("the times must be a list of seconds, each later than the one before")
         for name, values in curves.items():
             if np.ndim(values) and np.shape(values) != self.time.shape:
                 raise JointmapError(f"{name!r} has {np.size(values)} values for {self.time.size} times")
             self[name] = np.full(self.time.shape, values, dtype=float)
 
 
-def read_dials(path: PathLike, rig: Rig | None = None) -> Dials:
+def read_dials(path: PathLike, rig: Rig | PathLike | None = None) -> Dials:
     """The curves of a CSV. A blank cell takes its value from the rows round it.
 
     With `rig`, names are checked against it and units taken from it. Without, a dial is an angle unless the human
@@ -40,7 +42,7 @@ def read_dials(path: PathLike, rig: Rig | None = None) -> Dials:
     """
     rows = _rows(read_text(path, _MOST_MEGABYTES, legacy_encoding="cp1252"), str(path))
     place, header = next(rows)
-    dials = {dial.name: dial for dial in (rig or load("human")).definition.dials}
+    dials = {dial.name: dial for dial in as_rig(rig or "human").definition.dials}
     names = [_column_name(cell, list(dials)) for cell in header]
     for name in names:
         if name and names.count(name) > 1:
@@ -68,7 +70,10 @@ def read_dials(path: PathLike, rig: Rig | None = None) -> Dials:
     return Dials(time, curves)
 
 
-def write_dials(path: PathLike, dials: Dials, rig: Rig) -> None:
+def write_dials(path: PathLike, dials: Dials, rig: Rig | PathLike = "human") -> None:
+    if not isinstance(dials, Dials):
+        raise JointmapError(f"a CSV needs times: give jointmap.Dials(time, curves), not {dials!r:.40}")
+    rig = as_rig(rig)
     text = io.StringIO()
     names = [f"'{name}" if name.startswith(_FORMULA_STARTS) else name for name in dials]
     csv.writer(text, lineterminator="\n").writerow(["time", *names])
@@ -114,4 +119,6 @@ def _number(cell: str, column: str, place: Place) -> float:
         value = math.nan
     if not math.isfinite(value):
         raise place.error(f"{column}: {cell!r} is not a finite number")
+    if column != "time" and abs(value) >= LARGEST_INPUT:
+        raise place.error(f"{column}: {cell!r} is too large for a dial")
     return value

@@ -22,6 +22,8 @@ _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 
 def read_bytes(path: PathLike, most_megabytes: int) -> bytes:
+    if not isinstance(path, (str, os.PathLike)):
+        raise FileError(f"expected a file's path, not {path!r:.40}")
     try:
         with Path(path).open("rb") as file:
             size, most = os.fstat(file.fileno()).st_size, most_megabytes << 20

@@ -14,7 +14,7 @@ from ..files.dials_csv import Dials
 from ..files.output import write_text
 from ..files.text import PathLike
 from ..mocap.result import ranges
-from ..rig import Rig, load
+from ..rig import Rig, as_rig
 from .clips import Clip, Tell, curves_of, degrees_of
 from .joint import JointLimit
 
@@ -98,7 +98,7 @@ class Check:
 
 def check(clip: Clip, rig: Rig | PathLike, *, progress: Tell = None, **fitting: Any) -> Check:
     """Checks each learned joint that the clip shows. A child is judged at its parent's pose, valid or not."""
-    rig = rig if isinstance(rig, Rig) else load(rig)
+    rig = as_rig(rig)
     curves, beyond = curves_of(clip, rig, parts_of(rig), progress, **fitting), {}
     for joint in shown_joints(rig, curves):
         dials = degrees_of(curves, rig, joint.learned.dials)

@@ -13,7 +13,7 @@ from ..errors import JointmapError
 from ..files.dials_csv import Dials
 from ..files.text import PathLike
 from ..mocap.progress import Progress
-from ..rig import Rig, load
+from ..rig import Rig, as_rig
 from ..rigfile import kinds
 from ..rigfile.document import COMMENT, Tag
 from ..rigfile.kinds import other_side, spell
@@ -42,7 +42,7 @@ def learn(
     `symmetric`, each side also learns from the other. `margin` is in degrees beyond the voxels that hold samples; by
     default it follows from their spread and from how much the clips differ. Other options go to `mocap.fit`.
     """
-    rig = rig if isinstance(rig, Rig) else load(rig)
+    rig = as_rig(rig)
     listed = list(clips) if isinstance(clips, Iterable) and not isinstance(clips, (str, Mapping)) else [clips]
     if not listed:
         raise JointmapError("learning needs at least one clip")

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..files.dials_csv import Dials
 from ..files.text import PathLike
-from ..rig import Rig, load
+from ..rig import Rig, as_rig
 from .checking import TOLERANCE, parts_of, shown_joints
 from .clips import Clip, Tell, curves_of, degrees_of
 from .joint import JointLimit
@@ -24,7 +24,7 @@ def mend(clip: Clip, rig: Rig | PathLike, *, progress: Tell = None, **fitting: A
 
     Where the nearest pose would outrun the source, as across a hollow, the joint takes some frames over the way.
     """
-    rig = rig if isinstance(rig, Rig) else load(rig)
+    rig = as_rig(rig)
     curves = curves_of(clip, rig, parts_of(rig), progress, **fitting)
     mended = Dials(curves.time, curves)
     for joint in shown_joints(rig, curves):

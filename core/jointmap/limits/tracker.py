@@ -15,7 +15,7 @@ from ..errors import JointmapError
 from ..files.dials_csv import Dials
 from ..files.text import PathLike
 from ..mocap.progress import Progress
-from ..rig import Rig, load
+from ..rig import Rig, as_rig
 from .anatomy import limbs
 from .clips import Tell
 from .clouds import LEAST_POINTS, Clouds, Points
@@ -62,7 +62,7 @@ def track(
     `points` is a folder or list of PLY files, one C3D or TRC file whose labels are ignored, or a list of (n, 3) arrays.
     `start` is a pose near the first frame's; without it, a roughly upright one is sought. `rate` is in frames a second.
     """
-    rig = rig if isinstance(rig, Rig) else load(rig)
+    rig = as_rig(rig)
     matcher, random = Matcher(rig, unlimited), np.random.default_rng(0)
     if not len(matcher.columns):
         raise JointmapError(f"{rig.source} has no dial that moves a bone")

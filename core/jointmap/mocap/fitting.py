@@ -10,10 +10,10 @@ from ..blas import one_thread
 from ..errors import FileError, JointmapError, UnknownNameError, unknown
 from ..files.bvh import read_bvh
 from ..files.c3d import read_c3d
-from ..files.clips import MarkerClip, SkeletonClip
+from ..files.clips import UNITS, MarkerClip, SkeletonClip, metres_in
 from ..files.text import PathLike
 from ..files.trc import read_trc
-from ..rig import Rig, load
+from ..rig import Rig, as_rig
 from .mapping import read_mapping
 from .markers import marker_subject
 from .model import Model
@@ -55,7 +55,7 @@ def fit(
     hold_out: Collection[str] = (),
     smoothing: float = 1.0,
     up: str | None = None,
-    unit: float | None = None,
+    unit: float | str | None = None,
     actor: str | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Fit:
@@ -64,12 +64,17 @@ def fit(
     `static` is a standing trial with the same markers, and `calibration` says what lengths and offsets come from:
     "both", "static", "motion" or "none". `mapping` corrects names. The parts in `unlimited` (such as `LIMB_PARTS`) are
     fitted with a limits strength of 0. Markers in `hold_out` are placed and measured, but move nothing.
-    `up` (such as "Y"), `unit` (in metres) and `actor` replace guesses. `progress` is called with the share that is
-    done, and may raise `CancelledError`.
+    `up` (such as "Y"), `unit` ("cm", or metres) and `actor` replace guesses. `progress` is called with the share that
+    is done, and may raise `CancelledError`.
     """
     meanings = mapping if isinstance(mapping, Mapping) else read_mapping(mapping) if mapping else {}
+    unlimited, hold_out = ([each] if isinstance(each, str) else each for each in (unlimited, hold_out))
+    if isinstance(unit, str):
+        if not (metres := metres_in(unit)):
+            raise JointmapError(unknown("unit", unit, UNITS))
+        unit = metres
     options = Options(meanings, calibration, unlimited, hold_out, smoothing, up and up.upper(), unit, actor)
-    rig = rig if isinstance(rig, Rig) else load(rig)
+    rig = as_rig(rig)
     rig.inputs(None, dict.fromkeys(unlimited, 0.0))
     clips = [read_clip(each) for each in (clip, static) if each is not None]
     whole = Progress(progress)

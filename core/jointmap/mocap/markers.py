@@ -37,6 +37,8 @@ def marker_subject(
     clips = [clip, static] if static and options.calibration in ("both", "static") else [clip]
     guesses: list[str] = []
     columns, visible = _columns(clips, options.actor, guesses)
+    if len(clips) > 1 and set(columns[0]).isdisjoint(columns[1]):
+        raise JointmapError(f"{clips[1].source} has none of its markers; is it the right static trial?")
     computed = {name: what for each in clips for name, what in each.computed.items()}
     labels = label(visible, computed, rig, options.mapping, guesses)
     labels.left_out |= {name: "another actor's" for name in clip.names if name not in visible}

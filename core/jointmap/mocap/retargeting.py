@@ -8,8 +8,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..files.dials_csv import Dials
+from ..files.text import PathLike
 from ..humanoid.roles import SIDES, sided
-from ..rig import Rig
+from ..rig import Rig, as_rig
 from .banded import solve_tied
 from .descent import Ease
 from .model import Model, Targets, placed
@@ -24,6 +25,8 @@ _STILL, _MOVING = 0.06, 0.25
 # Seconds over which a foot goes back to where plain scaling puts it, while it is planted and while it is not.
 _PLANTED_FOR, _SWINGING_FOR = 30.0, 0.08
 _FOOT_WEIGHT, _LEG_FIRMNESS, _ROOT_FIRMNESS = 3.0, 0.03, 0.6
+# From a hip or shoulder joint to the skin of the back, in lengths of the leg.
+_BACK = 0.11
 
 
 def _has_legs(rig: Rig) -> bool:
@@ -46,12 +49,13 @@ def _sole(rig: Rig, side: str) -> tuple[tuple[str, ...], Array]:
 
 def retarget(
     dials: Dials,
-    source: Rig,
-    target: Rig,
+    source: Rig | PathLike,
+    target: Rig | PathLike,
     unlimited: Collection[str] = (),
     progress: Callable[[float], object] | None = None,
 ) -> Dials:
     """The motion that `dials` give `source`, for `target`, standing on z = 0. Strides grow with the legs."""
+    source, target = as_rig(source), as_rig(target)
     theirs = source.inputs(dials)[:, : len(source.dial_names)]
     shared = Dials(dials.time, {name: dials[name] for name in target.dial_names if name in dials})
     inputs = target.inputs(shared, {part: 0.0 for part in unlimited if part in target.part_names})
@@ -61,7 +65,10 @@ def retarget(
 
     soles = [placed(source, theirs, *_sole(source, side)) - _sole(source, side)[1] * [0, 0, 1] for side in SIDES]
     speeds = [_speeds(sole, dials.time) / _leg_length(source) for sole in soles]
-    floor = _floor(np.hstack(soles)[..., 2], np.hstack(speeds))
+    # Someone who lies has the back on the floor, and the soles above it.
+    trunk = tuple(name for name in sided("femur", "humerus") if name in source.bone_names)
+    back = np.median(placed(source, theirs, trunk, _heads(source, trunk))[..., 2].min(axis=1))
+    floor = min(_floor(np.hstack(soles)[..., 2], np.hstack(speeds)), back - _BACK * _leg_length(source))
     moves = [target.dial_index(name) for name in ROOT_MOVES]
     hips = [
         placed(rig, each, sided("femur"), _heads(rig, sided("femur"))).mean(axis=1)

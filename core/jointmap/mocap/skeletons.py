@@ -17,8 +17,10 @@ from .model import Targets, moving_dials
 from .options import Options
 from .stance import UPRIGHT, Stance, against_parents, level_feet, middle, stand_up, uprightness
 from .subject import Subject
-from .world import UP_AXES, choose_unit, guess_up
+from .world import UP_AXES, choose_unit, choose_up
 
+# How the guess that lists the matched joints begins.
+MATCHED = "joints: "
 _MOST_FRAMES_STUDIED = 400
 # A joint's weight, and the metres of error that a radian in its bone's direction is worth.
 _WEIGHTS = {
@@ -46,7 +48,7 @@ def skeleton_subject(clip: SkeletonClip, human: Rig, options: Options) -> Subjec
     tree, match = _match(clip, frames, options)
     if missing := [role for role in REQUIRED if role not in human.bone_names]:
         raise JointmapError(f"a skeleton can be fitted only to a humanoid rig; {human.source} has no {missing[0]!r}")
-    guesses.append("joints: " + ", ".join(f"{role} = {name}" for role, name in match.items()))
+    guesses.append(MATCHED + ", ".join(f"{role} = {name}" for role, name in match.items()))
     roles = {role: clip.names.index(name) for role, name in match.items()}
     roles["chest"] = clip.names.index(tree.fork(match["humerus.L"], match["humerus.R"]) or match["pelvis"])
     to_world = _to_world(clip, roles, frames, human, options, guesses)
@@ -91,14 +93,16 @@ def _match(clip: SkeletonClip, frames: Array, options: Options) -> tuple[Tree, d
         return tree, {role: name for role, name in found.items() if options.mapping.get(name, role) == role}
 
     poses = np.concatenate([clip.rest_positions[None], clip.positions[np.union1d(0, frames)]])
-    for pose in (0, 1, len(poses) // 2):
-        tree, match = matched(poses[pose])
-        if all(role in match for role in REQUIRED):
-            # Limbs show in any pose, but left, right and the head only in one that stands.
-            upright = uprightness(poses, {role: clip.names.index(name) for role, name in match.items()})
-            if upright[pose] < UPRIGHT and set(REQUIRED) <= set((better := matched(poses[upright.argmax()]))[1]):
-                tree, match = better
-            break
+    tries = {pose: matched(poses[pose]) for pose in (0, 1, len(poses) // 2)}
+    limbs = {pose: {match.get(role) for role in REQUIRED} for pose, (_, match) in tries.items()}
+    # A zero pose that lays all bones along one axis can show limbs that are none, so the others may outvote it.
+    pose = max(tries, key=lambda each: 0 if None in limbs[each] else list(limbs.values()).count(limbs[each]))
+    tree, match = tries[pose]
+    if None not in limbs[pose]:
+        # Limbs show in any pose, but left, right and the head only in one that stands.
+        upright = uprightness(poses, {role: clip.names.index(name) for role, name in match.items()})
+        if upright[pose] < UPRIGHT and set(REQUIRED) <= set((better := matched(poses[upright.argmax()]))[1]):
+            tree, match = better
     try:
         check_match(match)
     except JointmapError as error:
@@ -120,8 +124,8 @@ def _to_world(
     ours = sum(length(np.subtract(human.graph.bones[a].head, human.graph.bones[b].head)) for a, b in pairs)
     metres, words = choose_unit(float(theirs / ours), clip.unit, options.unit)
     headward = middle(positions, roles, "humerus") - middle(positions, roles, "foot")
-    up = options.up or guess_up(headward, positions[:, list(roles.values())] * metres, clip.up)
-    guesses += filter(None, [words, None if options.up else f"{up} is up"])
+    up, why = choose_up(headward, positions[:, list(roles.values())] * metres, clip.up, options.up)
+    guesses += filter(None, [words, why])
     return UP_AXES[up] * metres
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, length
+from ..errors import JointmapError
 from ..files.dials_csv import Dials
 from ..rig import Rig
 from .curves import resample
@@ -33,6 +34,8 @@ def take(
 ) -> Take:
     """On the subject's own rig unless another is given, and at the source's frame rate unless another is."""
     dials = resample(fit.dials, rate) if rate else fit.dials
+    if rig and set(rig.dial_names).isdisjoint(dials):
+        raise JointmapError(f"{fit.source} is the motion of another body: {rig.source} has none of its dials")
     if rig:
         dials = retarget(dials, fit.rig, rig, fit.limits, progress)
     rig = rig or fit.rig

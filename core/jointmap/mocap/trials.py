@@ -17,11 +17,12 @@ from .cleaning import clean
 from .marker_names import Site
 from .options import Options
 from .start import in_limb, rigid_fit, trunk_weights
-from .world import UP_AXES, choose_unit, guess_up
+from .world import UP_AXES, choose_unit, choose_up
 
 # How many frames of a trial are used for calibration, and how many independent observations they are worth.
 _MOTION, _STATIC = (48, 12.0), (4, 4.0)
 _FRAMES_STUDIED = 200
+_MIRRORED = "its axes are left-handed, or its left and right are exchanged; it is mirrored in X"
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,17 @@ def _size(seen: Array, sites: list[Site], related: Array) -> float:
     return float(np.median(np.nanmedian(theirs[:, usable], axis=0) / ours[usable])) if usable.any() else 0.0
 
 
+def _is_mirrored(at: Array, seen: Array, weights: Array) -> bool:
+    """Whether the trunk's markers, at the rig's size, lie as the mirror image of their sites does, beyond doubt."""
+
+    def misfit(sites: Array) -> float:
+        turns, shifts = rigid_fit(sites, seen, weights)
+        squares = ((sites @ turns.swapaxes(1, 2) + shifts[:, None] - seen) ** 2).sum(axis=-1)
+        return float(np.sqrt(np.nansum(squares * weights) / (~np.isnan(squares) * weights).sum().clip(1e-30)))
+
+    return misfit(at) > 1.3 * misfit(at * [-1, 1, 1]) + 0.03
+
+
 def prepare(
     clip: MarkerClip,
     columns: Mapping[str, int | None],
@@ -78,10 +90,12 @@ def prepare(
         )
     metres, words = choose_unit(size, clip.unit, options.unit)
     at, weights = np.array([site.at for site in known]), trunk_weights(rig, tuple(site.bone for site in known))
-    up = options.up or guess_up(rigid_fit(at, some, weights)[0][:, :, 2], some * metres, clip.up)
-    to_world = UP_AXES[up] * metres
+    mirrored = _is_mirrored(at, some / size, weights)
+    headward = rigid_fit(at * [-1 if mirrored else 1, 1, 1], some, weights)[0][:, :, 2]
+    up, why = choose_up(headward, some * metres, clip.up, options.up)
+    to_world = UP_AXES[up] * metres * [[-1 if mirrored else 1], [1], [1]]
     positions = positions @ to_world.T
-    notes = [words, None if options.up else f"{up} is up", *clean(positions, list(columns), related)]
+    notes = [words, why, _MIRRORED if mirrored else None, *clean(positions, list(columns), related)]
     guesses += [f"static trial: {note}" if static else note for note in notes if note]
     return Trial(clip.source, positions, to_world, size * metres, static)
 

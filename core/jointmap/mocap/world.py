@@ -23,19 +23,24 @@ _LIKELY_UNITS = {name: UNITS[name] for name in ("m", "dm", "cm", "mm", "in")} | 
 _SMALLEST_BODY, _LARGEST_BODY = 0.6, 1.35
 
 
-def guess_up(headward: Array, points: Array, usual: str) -> str:
-    """From the trunk's direction (frames, 3) and all points (frames, points, 3) in metres, NaN where unseen.
+def choose_up(headward: Array, points: Array, usual: str, given: str | None) -> tuple[str, str | None]:
+    """The axis, and the guess in words.
 
+    It is found from the trunk's direction (frames, 3) and all points (frames, points, 3) in metres, NaN where unseen.
     People are mostly upright, and they touch a floor near zero. The second tells someone lying from someone standing.
     """
+    if given:
+        return given, None
+
+    def on_floor(name: str) -> float:
+        return float(np.mean(np.abs(np.fmin.reduce(points @ UP_AXES[name][2], axis=1) - 0.03) < 0.15))
 
     def evidence(name: str) -> float:
-        axis = UP_AXES[name][2]
-        lowest = np.fmin.reduce(points @ axis, axis=1)
-        on_floor = np.mean(np.abs(lowest - 0.03) < 0.15)
-        return float(unit(headward).mean(axis=0) @ axis + 0.6 * on_floor + 0.45 * (name == usual))
+        return float(unit(headward).mean(axis=0) @ UP_AXES[name][2] + 0.6 * on_floor(name) + 0.45 * (name == usual))
 
-    return max(UP_AXES, key=evidence)
+    up = max(UP_AXES, key=evidence)
+    doubt = f", unless the subject lies or swims and {usual} is" if up != usual and on_floor(up) < 0.1 else ""
+    return up, f"{up} is up{doubt}"
 
 
 def choose_unit(size: float, stated: float | None, given: float | None) -> tuple[float, str | None]:
