@@ -1,6 +1,5 @@
 """Learns the shipped limits, rigs/limits/human_cmu.xml, from the CMU clips anew. Needs JOINTMAP_DATA."""
 
-
 from _cmu import fitted, subject
 
 from jointmap import limits

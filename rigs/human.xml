@@ -791,8 +791,8 @@
   <constraint name="neck twist" dials="cervical_twist, thoracic_twist" factors="1 -0.5" min="-75" max="75"/>
 
   <!-- Limbs move first, then the trunk. -->
-  <stiffness dials="root_x, root_y" cost="8"/>
-  <stiffness dials="root_z" cost="4"/>
+  <stiffness dials="root_x, root_y" cost="16"/>
+  <stiffness dials="root_z" cost="6"/>
   <stiffness dials="root_turn, root_pitch" cost="3.5"/>
   <stiffness dials="root_roll" cost="7"/>
   <stiffness dials="lumbar_flexion, thoracic_twist" cost="3.5"/>

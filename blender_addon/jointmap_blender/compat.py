@@ -99,7 +99,7 @@ def changed_objects(depsgraph: Depsgraph) -> list[Any]:
     """Evaluated objects, among them all that the last update touched."""
     if VERSION < (4, 2):
         # It does not list an object on which only a driver ran.
-        return [obj.evaluated_get(depsgraph) for obj in depsgraph.scene.objects if obj.type == "ARMATURE"]
+        return [each for each in depsgraph.ids if isinstance(each, Object) and each.type == "ARMATURE"]
     return [each.id for each in depsgraph.updates if isinstance(each.id, Object)]
 
 

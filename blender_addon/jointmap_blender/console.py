@@ -15,7 +15,7 @@ from jointmap.files.text import PathLike
 from jointmap.ik import Result, Task
 from jointmap.mocap import Fit
 
-from . import attach, bake, dials, files, keys, storage
+from . import attach, bake, dials, files, keys, storage, unkeyed
 from .ik import scripting
 from .installer import Installer
 
@@ -66,7 +66,8 @@ class Body:
     def curves(self, start: int | None = None, end: int | None = None) -> Dials:
         """Every dial on every frame, with the handles added and the limits applied."""
         frames, rig, render = bake.frame_range(start, end), bake.rig_in_force(self.object), bpy.context.scene.render
-        pose = Pose(rig, rig.controls.summed(*bake.sample(self.object, frames)))
+        with unkeyed.kept(self.object):
+            pose = Pose(rig, rig.controls.summed(*bake.sample(self.object, frames)))
         return Dials(np.array(frames) * render.fps_base / render.fps, pose.dials)
 
     @property

@@ -17,7 +17,7 @@ from jointmap import FileError, JointmapError
 from jointmap.errors import unknown
 from jointmap.files.output import written_aside
 
-from . import compat, storage
+from . import compat, storage, unkeyed
 from .attach import characters_of
 from .bake import bake, frame_range, unbake
 from .scene import editing_bones, selected, skins_of
@@ -100,6 +100,8 @@ def export(rigs: list[Object], path: Path, start: int | None = None, end: int | 
     if suffix == ".glb" and (mirrored := [each.name for each in armatures if each.matrix_world.is_negative]):
         raise JointmapError(f"{path}: Blender's glTF exporter breaks the negative scale of {mirrored[0]!r}; write .fbx")
     with ExitStack() as undo:
+        for rig in rigs:
+            undo.enter_context(unkeyed.kept(rig))
         undo.enter_context(_scene_range(frames))
         for rig in rigs:
             if BAKED not in rig:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import bpy
@@ -74,26 +73,6 @@ def insert(obj: Object, names: Sequence[str], frame: float) -> None:
     groups = _groups(obj)
     for name in names:
         obj.keyframe_insert(dials.path_of(name), frame=frame, group=groups[name])
-
-
-def keep_pose(obj: Object) -> None:
-    """Keys what has been posed on this frame and not keyed, which the next change of frame would throw away."""
-
-    def value(path: str, index: int) -> float:
-        found = obj.path_resolve(path)
-        return found[index] if hasattr(found, "__len__") else found
-
-    scene, posed = bpy.context.scene, {}
-    for curve in compat.fcurves(obj):
-        with suppress(ValueError, IndexError):  # A curve may outlive its property.
-            posed[curve.data_path, curve.array_index] = value(curve.data_path, curve.array_index)
-    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
-    for curve in compat.fcurves(obj):
-        channel = curve.data_path, curve.array_index
-        if isinstance(posed.get(channel), float) and abs(change := posed[channel] - value(*channel)) > 1e-5:
-            frame = obj.animation_data.nla_tweak_strip_time_to_scene(scene.frame_current_final, invert=True)
-            curve.keyframe_points.insert(frame, curve.evaluate(frame) + change)
-    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
 
 
 def _groups(obj: Object) -> dict[str, str]:

@@ -50,7 +50,7 @@ def test_one_to_many_on_an_ordinary_armature_leaves_its_other_bones_free(tail):
     assert world_heads(tail)["b1"] == pytest.approx([2, 0, 1])
     assert world_heads(tail)["CTL-curl"] == pytest.approx([2, 0, 1])
     before = snapshot()
-    with pytest.raises(RuntimeError, match="'curl' is defined twice"):
+    with pytest.raises(RuntimeError, match="already has something named 'curl'"):
         bpy.ops.jointmap.make_one_to_many(dial="curl")
     assert snapshot() == before
 
@@ -163,12 +163,9 @@ def test_a_characters_rig_refuses_a_file_that_would_not_drive_it(tmp_path):
         bpy.ops.jointmap.import_rig(filepath=str(tmp_path / "human.xml"))
 
 
-def test_a_new_joint_takes_no_name_that_is_in_use(tail):
+def test_a_new_joint_takes_over_no_property_of_the_users(tail):
     tail["wag"] = "the user's own"
     select(tail, "b1")
-    bpy.ops.jointmap.make_one_to_many(dial="curl")
-    select(tail, "b2")
-    for name in ("curl", "wag"):
-        with pytest.raises(RuntimeError, match=f"already has something named '{name}'"):
-            bpy.ops.jointmap.make_one_to_many(dial=name)
+    with pytest.raises(RuntimeError, match="already has something named 'wag'"):
+        bpy.ops.jointmap.make_one_to_many(dial="wag")
     assert tail["wag"] == "the user's own"

@@ -217,6 +217,19 @@ def test_a_hold_keeps_the_unkeyed_pose_that_it_starts_from():
     assert_posed(obj, {"arm_abduction.L": 0.1})
 
 
+@pytest.mark.parametrize("operator", ["add_effectors", "make_portable", "export", "export_dials", "use_limits"])
+def test_an_unkeyed_pose_outlives_work_that_is_not_about_it(operator, tmp_path):
+    key_ramp(obj := add_human(), *RAISE, frames=(1, 3))
+    handle = obj.pose.bones["CTL-knee.R"]
+    handle.keyframe_insert("rotation_euler", frame=1)
+    bpy.context.scene.frame_set(2)
+    handle.rotation_euler.x = -0.4
+    obj.jointmap["arm_abduction.L"] = 0.4
+    options = {"filepath": str(tmp_path / "a.blend")} if "export" in operator else {}
+    getattr(bpy.ops.jointmap, operator)(**options)
+    assert_posed(obj, {"arm_abduction.L": 0.4, "knee_flexion.R": 0.4})
+
+
 def test_a_mirrored_character_is_not_written_as_a_broken_glb(tmp_path):
     (character := stick_figure()).scale.x = -1
     with pytest.raises(JointmapError, match="negative scale"):

@@ -85,6 +85,7 @@ class JOINTMAP_OT_upgrade_skin(CharacterAction):
 
     bl_idname = "jointmap.upgrade_skin"
     bl_label = "Upgrade Skin"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         upgrade.upgrade_skin(active_character(context))
@@ -95,6 +96,7 @@ class JOINTMAP_OT_restore_skin(Action):
 
     bl_idname = "jointmap.restore_skin"
     bl_label = "Restore Skin"
+    keeps_pose = True
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -110,6 +112,7 @@ class JOINTMAP_OT_match_bone(Action):
 
     bl_idname = "jointmap.match_bone"
     bl_label = "Match Bone"
+    keeps_pose = True
 
     role: EnumProperty(name="Role", description="The human's bone", items=[(role, role, "") for role in ROLES])
     bone: StringProperty(name="Bone", description="The character's bone; empty if it has none")
@@ -159,6 +162,7 @@ class JOINTMAP_OT_toggle_skeleton(RigAction):
 
     bl_idname = "jointmap.toggle_skeleton"
     bl_label = "Skeleton Mesh"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         rig = active_rig(context)

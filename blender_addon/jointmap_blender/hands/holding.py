@@ -17,9 +17,9 @@ from mathutils import Matrix
 
 from jointmap import JointmapError
 
-from .. import attach, compat, storage
+from .. import attach, compat, storage, unkeyed
 from ..guards import require_own_action, require_unlinked
-from ..keys import LAST_FRAME, keep_pose
+from ..keys import LAST_FRAME
 from ..scene import frame_kept
 from .grasping import object_named, rig_for
 
@@ -147,7 +147,7 @@ def _build(obj: Object, holds: list[Hold]) -> None:
     require_own_action(obj)
     holds = sorted(holds, key=lambda each: each.start)
     for rig in {each.rig for each in holds if bpy.context.scene.frame_current in (each.start, each.end)}:
-        keep_pose(rig)
+        unkeyed.key(rig)
     with frame_kept():
         places = [[_joint_at(each, frame) for frame in (each.start, each.end) if frame is not None] for each in holds]
         _clear(obj)

@@ -139,6 +139,7 @@ class JOINTMAP_OT_add_flesh(_OnSkin):
 
     bl_idname = "jointmap.add_flesh"
     bl_label = "Bind Hand Flesh"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         flesh.add_flesh(context.object)
@@ -149,6 +150,7 @@ class JOINTMAP_OT_remove_flesh(_OnSkin):
 
     bl_idname = "jointmap.remove_flesh"
     bl_label = "Remove Hand Flesh"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         flesh.remove_flesh(context.object)
@@ -159,6 +161,7 @@ class JOINTMAP_OT_flesh_to_shape_keys(_OnSkin):
 
     bl_idname = "jointmap.flesh_to_shape_keys"
     bl_label = "To Shape Keys"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         flesh.record_of(deformer_of(context.object))
@@ -170,6 +173,7 @@ class JOINTMAP_OT_flesh_to_live(_OnSkin):
 
     bl_idname = "jointmap.flesh_to_live"
     bl_label = "Back to Live"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         to_live(context.object)

@@ -21,6 +21,7 @@ class JOINTMAP_OT_add_effectors(RigAction):
 
     bl_idname = "jointmap.add_effectors"
     bl_label = "Add Effectors"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         obj = active_rig(context)
@@ -52,6 +53,7 @@ class JOINTMAP_OT_remove_effectors(EffectorAction):
 
     bl_idname = "jointmap.remove_effectors"
     bl_label = "Remove Effectors"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         effectors.remove(active_rig(context))

@@ -86,6 +86,7 @@ class JOINTMAP_OT_learn_limits_from_action(_Learning):
 
     bl_idname = "jointmap.learn_limits_from_action"
     bl_label = "Learn from Action"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         own = active_rig(context)
@@ -97,6 +98,7 @@ class JOINTMAP_OT_use_limits(RigAction):
 
     bl_idname = "jointmap.use_limits"
     bl_label = "Use CMU Limits"
+    keeps_pose = True
 
     source: StringProperty(name="Rig", description="A shipped rig's name, or a rig file", default="human_cmu")
 
@@ -110,6 +112,7 @@ class JOINTMAP_OT_remove_limits(RigAction):
 
     bl_idname = "jointmap.remove_limits"
     bl_label = "Remove Learned Limits"
+    keeps_pose = True
 
     def run(self, context: Context) -> None:
         console.use(active_rig(context), None)
@@ -127,6 +130,7 @@ class JOINTMAP_OT_check_limits(RigAction):
 
     bl_idname = "jointmap.check_limits"
     bl_label = "Check Action"
+    keeps_pose = True
     bl_options = {"REGISTER"}
 
     def run(self, context: Context) -> None:

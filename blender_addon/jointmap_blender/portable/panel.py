@@ -12,6 +12,7 @@ class JOINTMAP_OT_make_portable(RigAction):
 
     bl_idname = "jointmap.make_portable"
     bl_label = "Make Portable"
+    keeps_pose = True
 
     solve_ik: BoolProperty(
         name="Solve IK",
@@ -30,6 +31,7 @@ class JOINTMAP_OT_make_live(RigAction):
 
     bl_idname = "jointmap.make_live"
     bl_label = "Back to Live"
+    keeps_pose = True
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -19,6 +19,7 @@ class JOINTMAP_OT_import_rig(FileAction):
 
     bl_idname = "jointmap.import_rig"
     bl_label = "Import Rig"
+    keeps_pose = True
     suffix = ".xml"
 
     filter_glob: StringProperty(default="*.xml", options={"HIDDEN"})
@@ -57,6 +58,7 @@ class JOINTMAP_OT_reload_rig(RigAction):
 
     bl_idname = "jointmap.reload_rig"
     bl_label = "Reload"
+    keeps_pose = True
 
     @classmethod
     def poll(cls, context: Context) -> bool:

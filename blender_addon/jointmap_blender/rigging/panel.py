@@ -15,6 +15,7 @@ class JOINTMAP_OT_edit_points(RigAction):
 
     bl_idname = "jointmap.edit_points"
     bl_label = "Edit in Viewport"
+    keeps_pose = True
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -31,6 +32,7 @@ class JOINTMAP_OT_finish_points(RigAction):
 
     bl_idname = "jointmap.finish_points"
     bl_label = "Finish Editing"
+    keeps_pose = True
 
     keep: BoolProperty(name="Keep", description="Write the points into the rig", default=True)
 

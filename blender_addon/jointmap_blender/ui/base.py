@@ -1,6 +1,7 @@
 """What all our operators and panels share."""
 
 import textwrap
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from bpy.types import Context, Event, Object, Operator, Panel, UILayout
 
 from jointmap import JointmapError
 
+from .. import unkeyed
 from ..attach import rig_behind
 
 
@@ -17,13 +19,17 @@ class Action(Operator):
     """One undo step. `run` does the work; a user's mistake becomes one message."""
 
     bl_options = {"REGISTER", "UNDO"}
+    # Whether a pose that is not keyed yet is put back, for work that makes Blender play the action again.
+    keeps_pose = False
 
     def run(self, context: Context) -> None:
         raise NotImplementedError
 
     def execute(self, context: Context) -> set[Any]:
+        rig = rig_behind(context.object) if self.keeps_pose else None
         try:
-            self.run(context)
+            with unkeyed.kept(rig) if rig else nullcontext():
+                self.run(context)
         except JointmapError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
