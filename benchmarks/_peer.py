@@ -1,12 +1,13 @@
 """The peer that our speed is stated against: Rigify's generated humans, with their controls keyed."""
 
+import io
 import time
+from contextlib import redirect_stdout
 
 import bpy
 import numpy as np
 
 from jointmap_blender import compat
-from jointmap_blender.files import empty_scene
 from jointmap_blender.keys import fill
 from support.characters import rigify
 
@@ -14,13 +15,13 @@ FRAMES = 100
 
 
 def frame_seconds(frames=FRAMES, rounds=5):
-    """Processor seconds for a frame of the open scene: the best of some rounds through frames 1 to `frames`."""
+    """Seconds for a frame of the open scene: the best of some rounds through frames 1 to `frames`."""
     scene, times = bpy.context.scene, []
     for _ in range(rounds + 1):
-        start = time.process_time()
+        start = time.perf_counter()
         for frame in range(1, frames + 1):
             scene.frame_set(frame)
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return min(times[1:]) / frames
 
 
@@ -29,7 +30,8 @@ def keyed_rigify(full=True, frames=FRAMES):
 
     The controls are the bones that have a shape and are on show after generation.
     """
-    armature = rigify(full, skinned=False)
+    with redirect_stdout(io.StringIO()):
+        armature = rigify(full, skinned=False)
     make, random = compat.fcurve_maker(armature), np.random.default_rng(0)
     keys = np.arange(1, frames + 10, 10)
     for bone in armature.pose.bones:
@@ -44,10 +46,16 @@ def keyed_rigify(full=True, frames=FRAMES):
     return armature
 
 
-def rigify_frame_seconds(full=True):
-    """Processor seconds for a frame of Rigify's full or basic human. It empties the scene, before and after."""
-    empty_scene()
-    keyed_rigify(full)
-    seconds = frame_seconds()
-    empty_scene()
-    return seconds
+def rigify_timer():
+    """Puts the full human in a scene of its own. The result times a frame of it, and can take turns with other work."""
+    window, scene = bpy.context.window, bpy.data.scenes.new("Rigify")
+
+    def in_its_scene(work):
+        ours, window.scene = window.scene, scene
+        try:
+            return work()
+        finally:
+            window.scene = ours
+
+    in_its_scene(keyed_rigify)
+    return lambda: in_its_scene(lambda: frame_seconds(20, rounds=2))

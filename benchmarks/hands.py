@@ -1,11 +1,13 @@
 """The figures of docs/hands.md: knuckles and volume, the cost of the deformation, and grasps. Needs JOINTMAP_DATA."""
 
 import time
+from functools import partial
 
 import bpy
 import numpy as np
 from _harness import in_blender, run_chosen
-from _peer import frame_seconds, rigify_frame_seconds
+from _peer import rigify_timer
+from _timing import LAST_FRAME, frame_times
 
 from jointmap import JointmapError
 from jointmap.hands import Covering
@@ -47,22 +49,23 @@ def knuckles():
 
 
 def playback():
-    files.empty_scene()
-    character = characters.makehuman()
-    rig, (body,) = attach.attach(character), skins_of(character)
-    fist = {f"{dial}.{side}": 1.4 for dial in ("fingers_curl", "thumb_curl") for side in "LR"}
-    key_ramp(rig, dict.fromkeys(fist, 0.1), fist, (1, 100))
-    times = {}
-    for _ in range(3):
-        for name, change in (
-            ("none", lambda: setattr(body.modifiers["Armature"], "show_viewport", False)),
-            ("skinned", lambda: setattr(body.modifiers["Armature"], "show_viewport", True)),
-            ("live", lambda: hands.add_flesh(rig)),
-            ("shape keys", lambda: hands.to_shape_keys(rig)),
-        ):
-            change()
-            times[name] = min(times.get(name, np.inf), frame_seconds(rounds=2) * 1000)
-        hands.remove_flesh(rig)
+    def fists(start, *changes):
+        """Each scene has its own `start`, or one would find its poses already solved by another."""
+        character = characters.makehuman()
+        rig, (body,) = attach.attach(character), skins_of(character)
+        fist = {f"{dial}.{side}": 1.4 for dial in ("fingers_curl", "thumb_curl") for side in "LR"}
+        key_ramp(rig, dict.fromkeys(fist, start), fist, (1, LAST_FRAME))
+        body.modifiers["Armature"].show_viewport = start > 0
+        for change in changes:
+            change(rig)
+
+    builders = {
+        "none": partial(fists, 0),
+        "skinned": partial(fists, 0.01),
+        "live": partial(fists, 0.02, hands.add_flesh),
+        "shape keys": partial(fists, 0.03, hands.add_flesh, hands.to_shape_keys),
+    }
+    times = {name: seconds[1] * 1000 for name, seconds in frame_times(builders, laps=12).items()}
     skinning = times["skinned"] - times["none"]
     print(f"\nArmature modifier on the MakeHuman body: {skinning:.2f} ms a frame")
     for name in ("live", "shape keys"):
@@ -71,11 +74,10 @@ def playback():
 
 
 def grasps():
-    frame = rigify_frame_seconds()
-    print(f"\nRigify's full human: {frame * 1000:.2f} ms a frame")
-    print("skin         grip    good     deepest   in Rigify frames: first  median  slowest")
+    print("\nskin         grip    good     deepest   in Rigify frames: first  median  slowest")
     for name, make in (("MakeHuman", characters.makehuman), ("mesh2motion", characters.mesh2motion), ("bones", None)):
         files.empty_scene()
+        peer = rigify_timer()
         armature = make() if make else add_human(skeleton=True)
         rig = attach.attach(armature) if make else armature
         if make:
@@ -90,12 +92,12 @@ def grasps():
                 rig.jointmap.set(start)
                 place = measure.before_the_chest(rig, side) + random.uniform(-0.1, 0.1, 3)
                 obj = measure.thing(kind, size, place, random.uniform(-np.pi, np.pi, 3))
-                began = time.process_time()
+                began = time.perf_counter()
                 try:
                     hands.grasp(rig, obj, side, grip)
                 except JointmapError as error:
                     print(f"  {error}")
-                times.append((time.process_time() - began) / frame)
+                times.append((time.perf_counter() - began) / peer())
                 gaps, depth = measure.grasp_gaps(armature, fingers[side], obj)
                 finger = max(GRIPS[grip].fingers, key=gaps.get)
                 depths.append(depth)

@@ -30,9 +30,9 @@ def reaching(rig):
     print(f"\n{COUNT} reachable hand targets from rest | within 1 mm | worst loss against alone, mm | ms a target")
     alone = None
     for name, others in cases.items():
-        start = time.process_time()
+        start = time.perf_counter()
         result = ik.solve(rig, [ik.Position("hand.L", targets), *others])
-        seconds = time.process_time() - start
+        seconds = time.perf_counter() - start
         errors = np.linalg.norm(rig.pose(result.dials).matrix("hand.L")[:, :3, 3] - targets, axis=1)
         alone = errors if alone is None else alone
         loss = f"{(errors - alone).max() * 1e3:.3f}" if others and others[0].priority else "-"
@@ -48,33 +48,33 @@ def out_of_reach(rig):
     print(f"\nfollowing a circle out of reach in 21 mm steps: a dial moves at most {steps.max():.1f} degrees a frame")
 
 
-def drag_seconds(obj, centre):
+def drag_seconds(obj, centre, peer):
     """A step of a drag round a circle, through Blender: the solve, the dials, the bones and the other effectors."""
     hand, rest = obj.pose.bones["IK-hand.L"], world_heads(obj)
     turn, times = np.linspace(0, 2 * np.pi, STEPS, endpoint=False), []
-    for lap in range(5):
+    for lap in range(8):
         # Each lap is a little wider, because a place that was visited before is not solved again.
         places = centre + (0.18 + lap * 0.005) * np.column_stack([np.cos(turn), 0 * turn, np.sin(turn)])
-        start = time.process_time()
+        start = time.perf_counter()
         for place in places - np.array(hand.bone.head_local):
             hand.location = place
             bpy.context.view_layer.update()
-        times.append((time.process_time() - start) / STEPS)
+        times.append(((time.perf_counter() - start) / STEPS, peer()))
     heads = world_heads(obj)
     slip = max(np.linalg.norm(heads[name] - rest[name]) for name in ("foot.L", "foot.R", "toes.L", "toes.R"))
-    return min(times[1:]), np.linalg.norm(heads["hand.L"] - places[-1]), slip
+    return *np.min(times[1:], axis=0), np.linalg.norm(heads["hand.L"] - places[-1]), slip
 
 
 def dragging():
     print("a drag step, feet pinned, balance on | ms | Rigify frame, ms | ratio | hand short, mm | feet slip, mm")
     centres = {"at arm's length": (0.25, -0.5, 1.2), "stooping": (0.25, -0.7, 0.7), "out of reach": (0.25, -1.5, 1.2)}
-    peer = _peer.rigify_frame_seconds()
     for name, centre in centres.items():
         empty_scene()
+        timer = _peer.rigify_timer()
         obj = add_human()
         bpy.ops.jointmap.add_effectors()
         obj.jointmap_balance = True
-        seconds, short, slip = drag_seconds(obj, np.array(centre))
+        seconds, peer, short, slip = drag_seconds(obj, np.array(centre), timer)
         figures = (
             f"{seconds * 1e3:.1f} | {peer * 1e3:.1f} | {seconds / peer:.1f} | {short * 1e3:.2f} | {slip * 1e3:.3f}"
         )

@@ -1,13 +1,9 @@
 """Playback, baking and the core's batch path, each beside its peer in the same run.
 
-What is compared takes turns, and the best round of each counts, so that a busy machine slows both alike.
 Arguments choose among: playback, crowd, skin, accuracy, bake, core.
 """
 
-import contextlib
-import io
 import tempfile
-import time
 import tracemalloc
 from functools import partial
 from pathlib import Path
@@ -16,6 +12,7 @@ import _peer
 import bpy
 import numpy as np
 from _harness import in_blender, run_chosen
+from _timing import LAST_FRAME, best_of, frame_times
 
 import jointmap
 from jointmap_blender import attach, compat, keys, portable, storage
@@ -26,18 +23,7 @@ from support.plain_blender import worst_errors
 from support.rigs import random_dials
 from support.scenes import add_human
 
-KEYS = np.arange(1, 211, 10)
-
-
-def best_of(works, rounds):
-    """By name: the least (processor, clock) seconds of each piece of work."""
-    times = {name: [] for name in works}
-    for _ in range(rounds):
-        for name, work in works.items():
-            start = np.array([time.process_time(), time.perf_counter()])
-            work()
-            times[name].append([time.process_time(), time.perf_counter()] - start)
-    return {name: np.min(each, axis=0) for name, each in times.items()}
+KEYS = np.arange(1, LAST_FRAME + 1, 10)
 
 
 def show(label, seconds, ratio=None, meaning=""):
@@ -58,29 +44,6 @@ def key_handles(obj):
         for axis in (axis for axis in range(3) if not bone.lock_rotation[axis]):
             keys.fill(make(path, axis + quaternion, bone.name), KEYS, random.uniform(-0.2, 0.2, len(KEYS)))
     return obj
-
-
-def frame_times(builders, frames=6):
-    """Each builder fills a scene of its own. By name: seconds for a frame."""
-    empty_scene()
-    scenes = {}
-    for name, build in builders.items():
-        scenes[name] = bpy.context.window.scene = bpy.data.scenes.new(name)
-        with contextlib.redirect_stdout(io.StringIO()):
-            build()
-
-    def play(scene, frames):
-        for frame in frames:
-            scene.frame_set(frame)
-
-    times = {name: [] for name in scenes}
-    # No frame comes twice, since a rig remembers its recent poses.
-    for warming, timed in (np.split(each, [2]) for each in np.arange(1, KEYS[-1]).reshape(-1, frames + 2)):
-        for name, scene in scenes.items():
-            bpy.context.window.scene = scene
-            play(scene, warming.tolist())
-            times[name].append(best_of({name: partial(play, scene, timed.tolist())}, 1)[name])
-    return {name: np.min(each, axis=0) / frames for name, each in times.items()}
 
 
 def rigify_with_one_curve():

@@ -44,16 +44,16 @@ class Model:
         self.hinges = np.flatnonzero(self.bends)
         # (hinges, free dials): the dials of the joint above each hinge.
         self.above_hinges = np.array([[name in joint_above(rig, free[i]) for name in free] for i in self.hinges], bool)
-        self._last: tuple[bytes, Motions] | None = None
+        self._last: tuple[Array, Motions] | None = None
         self.hinge_rows = np.array([self.limits.range_row(free[i], self.bends[i] < 0) for i in self.hinges], dtype=int)
 
     def motions(self, inputs: Array) -> Motions:
         """A drag step starts from the pose that the last one ended on, so that one is remembered."""
         if len(inputs) > 1:
             return self.kinematics(inputs)
-        last, key = self._last, inputs.round(12).tobytes()
-        if last is None or last[0] != key:
-            last = self._last = key, self.kinematics(inputs)
+        last = self._last
+        if last is None or np.abs(last[0] - inputs).max() > 1e-13:
+            last = self._last = inputs.copy(), self.kinematics(inputs)
         return last[1]
 
 
