@@ -7,7 +7,7 @@ from bpy.types import Object
 
 from jointmap import ik
 from jointmap.arrays import Array
-from jointmap.ik.effectors import places_in, tasks_for
+from jointmap.ik.effectors import Hold, places_in, tasks_for
 
 from .. import storage
 from . import effectors, writing
@@ -32,6 +32,7 @@ class Gesture:
         totals = self.rig.controls.summed(first.inputs, first.added)
         self._home, self._posed = writing.named(self.rig, totals), places_in(self.rig, totals, first.places)
         self._places, self._met = first.places, True
+        self._standing: tuple[object, list[ik.Task]] = None, []
         self._spots, self._poses = first.places[None, sorted(dragged)], [first.inputs]
 
     def pose_at(self, places: Array) -> Array | None:
@@ -61,7 +62,8 @@ class Gesture:
         return solved
 
     def _tasks(self, obj: Object, places: Array) -> list[ik.Task]:
-        holds = []
+        pins: list[Hold] = []
+        dragged: list[Hold] = []
         for index, bone in effectors.bones_of(obj).items():
             moving = index in self.dragged
             place = (places if moving else self._posed)[index].copy()
@@ -70,5 +72,13 @@ class Gesture:
                 place[:3, :3] = place[:3, :3] @ self.first.places[index, :3, :3].T @ self._posed[index, :3, :3]
             if moving or bone.jointmap_pin:
                 effector = self.rig.definition.effectors[index]
-                holds.append(effectors.hold_of(effector, bone, place, moving, index in self.turned))
-        return tasks_for(self.rig, holds, effectors.balance_of(obj), effectors.up_in(obj))
+                hold = effectors.hold_of(effector, bone, place, moving, index in self.turned)
+                (dragged if moving else pins).append(hold)
+        balance, up = effectors.balance_of(obj), effectors.up_in(obj)
+        if any(hold.effector.sole for hold in dragged):
+            return tasks_for(self.rig, pins + dragged, balance, up)
+        # The pins and their support stay where they are, so their tasks last until a setting is changed.
+        settings = [(hold.effector.name, hold.priority, hold.reach, hold.turned) for hold in pins], balance, up.tolist()
+        if settings != self._standing[0]:
+            self._standing = settings, tasks_for(self.rig, pins, balance, up)
+        return self._standing[1] + tasks_for(self.rig, dragged, None, up)

@@ -41,7 +41,7 @@ class Descent:
     def __init__(
         self, problem: Problem, goals: Array, weights: Array, allowed: Array, loose: Array, flattest: float = 0.0
     ) -> None:
-        self._flattest = flattest
+        self._flattest, self.enough = flattest, EXACT
         self.problem, self.allowed, tasks = problem, allowed, problem.task_rows
         self._weights = (weights / weights.max() if weights.any() else weights)[problem.owners]
         self._working, held = self._weights > 0, np.isfinite(allowed)[problem.owners]
@@ -65,7 +65,7 @@ class Descent:
 
     def done(self, sample: Sample) -> bool:
         left = self._left(sample.values)
-        return bool(left @ left < EXACT**2)
+        return bool(left @ left < self.enough**2)
 
     def _broken(self, sample: Sample) -> float:
         """How far the constraints and the held tasks are off; at most zero if they are kept."""

@@ -35,11 +35,12 @@ class Effort:
     restarts: int
     promise: float  # metres by which a restart may trail the best so far and still be pursued
     flattest: float
+    enough: float = EXACT  # metres that all tasks together may lack when they are tried at once
 
 
 THOROUGH = Effort(steps=150, patience=4, persistence=150, restarts=16, promise=0.03, flattest=0.001)
 SMOOTH = Effort(steps=40, patience=2, persistence=8, restarts=0, promise=-0.002, flattest=0.05)
-LIVE = Effort(steps=12, patience=1, persistence=3, restarts=0, promise=-0.002, flattest=0.05)
+LIVE = Effort(steps=12, patience=1, persistence=3, restarts=0, promise=-0.002, flattest=0.05, enough=1e-4)
 
 
 class Search:
@@ -74,6 +75,7 @@ class Search:
         if len(levels) > 1 or lean is not None:
             # If every task can be met, their order does not matter, and all at once is much the quickest way.
             together = self._together(self.weights > 0, np.ones(len(start), bool))
+            together.enough = self.effort.enough
             found = yield from together.run(sample, self.effort.steps, self.effort.patience, lean)
             if together.done(found):
                 return found
