@@ -58,4 +58,4 @@ def rigify_timer():
             window.scene = ours
 
     in_its_scene(keyed_rigify)
-    return lambda: in_its_scene(lambda: frame_seconds(20, rounds=2))
+    return lambda: in_its_scene(lambda: frame_seconds(20, rounds=1))

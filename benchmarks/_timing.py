@@ -1,4 +1,4 @@
-"""What is compared takes turns, and the best round of each counts, so that a busy machine slows all alike."""
+"""What is compared takes turns in short rounds, so that a machine whose speed wanders slows all alike."""
 
 import contextlib
 import io
@@ -24,8 +24,8 @@ def best_of(works, rounds):
     return {name: np.min(each, axis=0) for name, each in times.items()}
 
 
-def frame_times(builders, frames=6, laps=1):
-    """Each builder fills a scene of its own. By name: seconds for a frame."""
+def frame_times(builders, frames=6, laps=8):
+    """Each builder fills a scene of its own. By name: the median (processor, clock) seconds for a frame."""
     empty_scene()
     scenes = {}
     for name, build in builders.items():
@@ -46,4 +46,4 @@ def frame_times(builders, frames=6, laps=1):
             bpy.context.window.scene = scene
             play(scene, warming.tolist())
             times[name].append(best_of({name: partial(play, scene, timed.tolist())}, 1)[name])
-    return {name: np.min(each, axis=0) / frames for name, each in times.items()}
+    return {name: np.median(each, axis=0) / frames for name, each in times.items()}

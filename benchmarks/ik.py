@@ -14,7 +14,7 @@ from support.experiments import reachable_hands, standing
 from support.scenes import add_human, world_heads
 
 COUNT = 1000
-STEPS = 60
+STEPS, STRETCHES = 60, 4
 
 
 def reaching(rig):
@@ -55,14 +55,15 @@ def drag_seconds(obj, centre, peer):
     for lap in range(8):
         # Each lap is a little wider, because a place that was visited before is not solved again.
         places = centre + (0.18 + lap * 0.005) * np.column_stack([np.cos(turn), 0 * turn, np.sin(turn)])
-        start = time.perf_counter()
-        for place in places - np.array(hand.bone.head_local):
-            hand.location = place
-            bpy.context.view_layer.update()
-        times.append(((time.perf_counter() - start) / STEPS, peer()))
+        for stretch in np.split(places - np.array(hand.bone.head_local), STRETCHES):
+            start = time.perf_counter()
+            for place in stretch:
+                hand.location = place
+                bpy.context.view_layer.update()
+            times.append(((time.perf_counter() - start) / len(stretch), peer()))
     heads = world_heads(obj)
     slip = max(np.linalg.norm(heads[name] - rest[name]) for name in ("foot.L", "foot.R", "toes.L", "toes.R"))
-    return *np.min(times[1:], axis=0), np.linalg.norm(heads["hand.L"] - places[-1]), slip
+    return *np.median(times[STRETCHES:], axis=0), np.linalg.norm(heads["hand.L"] - places[-1]), slip
 
 
 def dragging():
