@@ -156,6 +156,7 @@ def drive(character: Object, rig: Object, match: Mapping[str, str], fitting: Fit
     character[RECORD] = {
         "format": storage.FORMAT_VERSION,
         "match": match,
+        "lengths": _lengths(character, match),
         "dials": fitting.dials,
         "rest_dials": fitting.rest_dials,
         **record,
@@ -167,11 +168,27 @@ def drive(character: Object, rig: Object, match: Mapping[str, str], fitting: Fit
     bpy.context.view_layer.update()
 
 
-def note_stances(rig: Object) -> None:
-    """Takes the rig's present place in each of its characters as the one in which it was attached."""
+def _lengths(character: Object, match: Mapping[str, str]) -> dict[str, float]:
+    bones = character.data.bones
+    return {role: bones[name].length for role, name in match.items() if name in bones}
+
+
+def applied_scale(character: Object) -> float | None:
+    """By how much its bones have grown since it was attached, if they have."""
+    before, now = character[RECORD].get("lengths", {}), _lengths(character, match_of(character))
+    scale = float(np.median([now[role] / before[role] for role in now if before.get(role)] or [1]))
+    return scale if abs(scale - 1) > 1e-3 else None
+
+
+def catch_up(character: Object) -> None:
+    """After a transform was applied. Its bones copy their followers' scale, which must not come on top of that."""
     bpy.context.view_layer.update()
-    for character in characters_of(rig):
-        character[RECORD]["stance"] = np.array(character.matrix_world.inverted() @ rig.matrix_world).ravel().tolist()
+    rig, record, scale = rig_driving(character), character[RECORD], applied_scale(character) or 1
+    for _, link in links(character):
+        if link.subtarget in rig.pose.bones:
+            rig.pose.bones[link.subtarget].scale /= scale
+    record["lengths"] = _lengths(character, match_of(character))
+    record["stance"] = np.array(character.matrix_world.inverted() @ rig.matrix_world).ravel().tolist()
 
 
 def set_animation_aside(character: Object) -> str | None:

@@ -9,7 +9,7 @@ from jointmap import JointmapError
 
 from . import compat, dials, live, storage
 from .armature import apply_rig
-from .attach import note_stances
+from .attach import applied_scale, catch_up, characters_of
 from .guards import require_local, require_unportable
 from .handles import handle_name
 from .rest_pose import applied_transform, moved_bone, unapply
@@ -24,6 +24,8 @@ def problem(obj: Object, depsgraph: Depsgraph) -> str | None:
     rig = storage.rig_of(obj)
     if lost := [name for name in map(handle_name, rig.controls.all) if name not in obj.pose.bones]:
         return f"the handle {lost[0]!r} was deleted or renamed"
+    if grown := [each.name for each in characters_of(obj) if applied_scale(each)]:
+        return f"a transform was applied to {grown[0]!r}; Repair takes that into account"
     if not (moved := moved_bone(obj, rig)):
         return None
     if applied_transform(obj, rig) is not None:
@@ -44,14 +46,24 @@ def can_repair(obj: Object) -> bool:
     return compat.is_editable(obj)
 
 
+def _bind_flesh_again(character: Object) -> None:
+    from .hands import flesh  # It builds on the sidebar, which builds on this module.
+
+    if flesh.live_skins(character):
+        flesh.add_flesh(character)
+
+
 def repair(obj: Object) -> None:
     """Brings back lost bones, names, dials and drivers from the stored rig, and drops keys that are no numbers."""
     rig = storage.rig_of(obj)
     require_local(obj)
     require_unportable(obj)
     if (applied := applied_transform(obj, rig)) is not None:
-        unapply(obj, rig, applied)
-        note_stances(obj)
+        unapply(obj, applied)
+    for character in characters_of(obj):
+        if applied is not None or applied_scale(character):
+            catch_up(character)
+            _bind_flesh_again(character)
     apply_rig(obj, rig)
     paths = set(map(dials.path_of, dials.input_names(rig)))
     for curve in compat.fcurves(obj):

@@ -43,14 +43,11 @@ def applied_transform(obj: Object, rig: Rig) -> Array | None:
     return None if _differ(applied @ own / [scale, scale, scale, 1], rests).any() else applied
 
 
-def unapply(obj: Object, rig: Rig, applied: Array) -> None:
+def unapply(obj: Object, applied: Array) -> None:
     """Takes a transform out of the bones and gives it back to the object. Nothing moves in the world."""
     matrix = Matrix(applied.tolist())
     obj.data.transform(matrix.inverted())
     obj.matrix_basis = obj.matrix_basis @ matrix
-    # A character's bones copy the scale of these, and must not take the object's on top.
-    for bone in (obj.pose.bones[each.name] for each in rig.skeleton.bones if each.drives):
-        bone.scale /= matrix.median_scale
     for child in obj.children:
         if child.parent_type != "BONE":
             child.matrix_parent_inverse = matrix.inverted() @ child.matrix_parent_inverse

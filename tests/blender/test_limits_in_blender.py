@@ -78,11 +78,25 @@ def test_a_failure_changes_nothing(tmp_path):
 def test_points_that_blender_exports_are_tracked(tmp_path):
     for number, cloud in enumerate(front_clouds(cmu(), {"elbow_flexion.R": [0.4, 0.6]})):
         mesh = bpy.data.meshes.new("points")
+        cloud[:, 0] += 1
         mesh.from_pydata(cloud.tolist(), [], [])
         bpy.context.scene.collection.objects.link(points := bpy.data.objects.new("points", mesh))
         bpy.ops.wm.ply_export(filepath=str(tmp_path / f"{number}.ply"), ascii_format=bool(number))
         assert np.allclose(read_ply(tmp_path / f"{number}.ply"), cloud, atol=1e-5)
         bpy.data.objects.remove(points)
-    obj = add_human()
+    (obj := add_human()).location.x = 1
     bpy.ops.jointmap.track_points(filepath=str(tmp_path), from_pose=True)
     assert obj.jointmap.curves(0, 1)["elbow_flexion.R"] == pytest.approx([0.4, 0.6], abs=0.2)
+    assert obj["root_x"] == pytest.approx(0, abs=0.05)
+
+
+def test_limits_learned_from_an_action_accept_it_with_the_dials_that_stood_still():
+    obj = add_human()
+    obj.jointmap.set({"arm_abduction.L": 1.5, "arm_abduction.R": 1.2, "elbow_flexion.L": 1.5})
+    at = key_ramp(
+        obj, {"arm_flexion.L": 0, "forearm_twist.L": 0}, {"arm_flexion.L": 0.6, "forearm_twist.L": 1}, (1, 40)
+    )
+    asked = obj.jointmap.rig.pose({**obj.jointmap.pose.dials, **at(20)}).dials
+    assert set(limits.learn(obj).graph.learned).isdisjoint({"hip_flexion.L", "knee_flexion.R"})
+    bpy.context.scene.frame_set(20)
+    assert obj.jointmap.pose.dials == pytest.approx(asked, abs=1e-4)

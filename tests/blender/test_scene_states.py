@@ -99,20 +99,22 @@ def test_an_override_takes_a_skeleton_mesh_and_says_why_it_takes_no_keys(tmp_pat
         bpy.ops.jointmap.key()
 
 
-def test_an_applied_transform_is_noticed_and_repaired_without_moving_the_character():
-    rig = attach.attach(character := stick_figure())
+@pytest.mark.parametrize(("first_scale", "with_rig"), [(1, True), (2, True), (0.5, False)])
+def test_an_applied_transform_is_noticed_and_repaired_without_moving_the_character(first_scale, with_rig):
+    (character := stick_figure()).scale = [first_scale] * 3
+    rig = attach.attach(character)
     key_ramp(rig, *RAISE)
     character.location, character.rotation_euler, character.scale = (1, 2, 0), (0, 0, 1), (2, 2, 2)
     bpy.context.scene.frame_set(9)
-    before = world_heads(character)
-    select_only([rig, character, *skins_of(character)])
+    before = skin_points(character)
+    select_only([character, *skins_of(character), *[rig] * with_rig])
     bpy.ops.object.transform_apply()
     with pytest.raises(JointmapError, match="a transform was applied"):
         rig.jointmap.bake()
     bpy.ops.jointmap.repair()
     for _ in ("live", "baked"):
         bpy.context.scene.frame_set(9)
-        assert max(np.linalg.norm(head - before[name]) for name, head in world_heads(character).items()) < 1e-4
+        assert np.abs(skin_points(character) - before).max() < 1e-4
         rig.jointmap.unbake()
         rig.jointmap.bake()
 
@@ -228,6 +230,13 @@ def test_an_unkeyed_pose_outlives_work_that_is_not_about_it(operator, tmp_path):
     options = {"filepath": str(tmp_path / "a.blend")} if "export" in operator else {}
     getattr(bpy.ops.jointmap, operator)(**options)
     assert_posed(obj, {"arm_abduction.L": 0.4, "knee_flexion.R": 0.4})
+
+
+def test_two_rigs_cannot_hold_each_other():
+    first, second = add_human(), add_human()
+    hands.hold(first, second)
+    with pytest.raises(JointmapError, match=r"holds 'human.*' already"):
+        hands.hold(second, first)
 
 
 def test_a_mirrored_character_is_not_written_as_a_broken_glb(tmp_path):

@@ -95,6 +95,8 @@ def hold(
         )
     ):
         raise JointmapError(f"{target.name!r} is part of the body that would hold it")
+    if rig_object in held_by(target):
+        raise JointmapError(f"{target.name!r} holds {rig_object.name!r} already; to join hands, constrain an effector")
     holds = [each for each in holds_of(target) if each.start != start]
     following = min((each.start for each in holds if each.start > start), default=None)
     if following is not None and end is not None and end > following:

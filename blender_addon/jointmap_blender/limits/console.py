@@ -15,6 +15,8 @@ import jointmap
 from jointmap import Dials, JointmapError, Rig, limits
 from jointmap.arrays import Array
 from jointmap.files.text import PathLike
+from jointmap.limits.anatomy import learnable
+from jointmap.rigfile.kinds import other_side
 
 from .. import bake, compat, dials, keys, storage
 from ..attach import armature_behind, rig_behind
@@ -56,9 +58,13 @@ def _clip(source: Source) -> Any:
     return read_armature(armature_behind(source) or source)
 
 
-def _moving(clip: Any) -> Any:
-    """A dial that stands still through a whole action says nothing about its range."""
-    return Dials(clip.time, {k: v for k, v in clip.items() if np.ptp(v) > 1e-6}) if isinstance(clip, Dials) else clip
+def _moving_parts(rig: Rig, actions: list[Dials]) -> list[str]:
+    """A joint that stands still on both sides through whole actions says nothing about its range."""
+    moving = {name for each in actions for name, values in each.items() if np.ptp(values) > 1e-6}
+    parts = [part.name for part in learnable(rig) if not moving.isdisjoint([*part.dials, *map(other_side, part.dials)])]
+    if not parts:
+        raise JointmapError("nothing to learn from: no shoulder, elbow, hip or knee moves in the action")
+    return parts
 
 
 def learn(obj: Object, sources: Source | Iterable[Source] = (), **options: Any) -> Rig:
@@ -69,7 +75,9 @@ def learn(obj: Object, sources: Source | Iterable[Source] = (), **options: Any) 
     obj = _rig_object(obj)
     require_local(obj)
     listed = [sources] if isinstance(sources, (str, Path, Object)) else list(sources)  # type: ignore[arg-type]
-    clips = [_moving(_clip(each)) for each in listed or [obj]]
+    clips = [_clip(each) for each in listed or [obj]]
+    if options.get("parts") is None and all(isinstance(each, Dials) for each in clips):
+        options["parts"] = _moving_parts(storage.rig_of(obj), clips)
     install(obj, rig := limits.learn(clips, storage.rig_of(obj), **options))
     return rig
 

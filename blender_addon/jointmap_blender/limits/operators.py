@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, OperatorFileListElement
 
 from jointmap import limits
 from jointmap.limits.clouds import by_number
 
-from .. import storage
 from ..attach import rig_behind
 from ..console import Body
 from ..mocap.sources import frame_rate
@@ -194,9 +194,9 @@ class JOINTMAP_OT_track_points(_OnFiles):
     def run(self, context: Context) -> None:
         body, paths = Body(active_rig(context)), self.paths()
         rate = None if paths[0].suffix.lower() in (".c3d", ".trc") else frame_rate()
-        start = body.pose.dials if self.from_pose else None
+        start, placed = body.pose.dials if self.from_pose else None, np.array(body.object.matrix_world)
         with _progress(context) as tell:
-            found = limits.track(paths, storage.rig_of(body.object), start=start, rate=rate, up=self.up, progress=tell)
+            found = limits.track(paths, body.rig, start=start, rate=rate, up=self.up, placed=placed, progress=tell)
         body.play(found.dials)
         self.report({"INFO"}, found.summary())
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
+from ..arrays import Array, length, transform
 from ..errors import FileError, JointmapError, unknown
 from ..files.c3d import read_c3d
 from ..files.clips import FRAME_RATES, LARGEST_NUMBER
@@ -34,7 +34,9 @@ class Clouds:
     Without a `unit`, given or in the file, it is that of m, cm and mm which brings the cloud nearest to `size`.
     """
 
-    def __init__(self, points: Points, size: float, rate: float | None, up: str | None, unit: float | None) -> None:
+    def __init__(
+        self, points: Points, size: float, rate: float | None, up: str | None, unit: float | None, placed: Array
+    ) -> None:
         self._frames: Sequence[Path | ArrayLike]
         self.source, time = "the points", None
         if paths := _paths(points):
@@ -56,8 +58,8 @@ class Clouds:
         if first is None:
             raise JointmapError(f"{self.source}: no frame has the {LEAST_POINTS} points that tracking needs")
         extent = np.linalg.norm(np.subtract(*np.quantile(first, [0.95, 0.05], axis=0))) + 1e-12
-        self.unit = unit or float(_UNITS[np.abs(np.log(_UNITS * extent / size)).argmin()])
-        self._to_world = UP_AXES[up].T * self.unit
+        self.unit = unit or float(_UNITS[np.abs(np.log(_UNITS * extent / (size * length(placed[:3, 0])))).argmin()])
+        self._to_world, self._to_rig = UP_AXES[up].T * self.unit, np.linalg.pinv(placed)
 
     def _read(self, index: int) -> Array:
         frame = self._frames[index]
@@ -75,7 +77,7 @@ class Clouds:
         return points[(np.abs(points) < LARGEST_NUMBER).all(axis=1)]
 
     def __iter__(self) -> Iterator[Array]:
-        return (self._read(index) @ self._to_world for index in range(len(self.time)))
+        return (transform(self._to_rig, self._read(index) @ self._to_world) for index in range(len(self.time)))
 
 
 def _paths(points: Points) -> list[Path]:

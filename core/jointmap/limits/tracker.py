@@ -55,18 +55,27 @@ def track(
     rate: float | None = None,
     up: str | None = None,
     unit: float | None = None,
+    placed: ArrayLike | None = None,
     progress: Tell = None,
 ) -> Track:
     """Fits the rig, in its own proportions and inside its limits, to one body's points in every frame.
 
     `points` is a folder or list of PLY files, one C3D or TRC file whose labels are ignored, or a list of (n, 3) arrays.
     `start` is a pose near the first frame's; without it, a roughly upright one is sought. `rate` is in frames a second.
+    `placed` (4, 4) is where the rig stands among the points, if not at their origin.
     """
     rig = as_rig(rig)
     matcher, random = Matcher(rig, unlimited), np.random.default_rng(0)
     if not len(matcher.columns):
         raise JointmapError(f"{rig.source} has no dial that moves a bone")
-    clouds = Clouds(points, length(np.ptp(matcher.flesh.at, axis=0)), rate, up, unit)
+    clouds = Clouds(
+        points,
+        length(np.ptp(matcher.flesh.at, axis=0)),
+        rate,
+        up,
+        unit,
+        np.eye(4) if placed is None else np.asarray(placed, dtype=float),
+    )
     search = _Search(matcher, random)
     if start is None:
         pose = search.first_pose(list(islice((each for each in clouds if len(each) >= LEAST_POINTS), _FIRST_FRAMES)))
