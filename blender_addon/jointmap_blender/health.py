@@ -46,26 +46,33 @@ def can_repair(obj: Object) -> bool:
     return compat.is_editable(obj)
 
 
-def _bind_flesh_again(character: Object) -> None:
-    from .hands import flesh  # It builds on the sidebar, which builds on this module.
-
-    if flesh.live_skins(character):
-        flesh.add_flesh(character)
-
-
 def repair(obj: Object) -> None:
     """Brings back lost bones, names, dials and drivers from the stored rig, and drops keys that are no numbers."""
+    # These build on the sidebar, which builds on this module.
+    from .hands import flesh
+    from .ik import dragging, effectors
+
     rig = storage.rig_of(obj)
     require_local(obj)
     require_unportable(obj)
-    if (applied := applied_transform(obj, rig)) is not None:
-        unapply(obj, applied)
-    for character in characters_of(obj):
-        if applied is not None or applied_scale(character):
+    # Paused, or effectors that move with the bones would count as dragged.
+    with live.paused():
+        if (applied := applied_transform(obj, rig)) is not None:
+            unapply(obj, applied)
+        changed = [each for each in characters_of(obj) if applied is not None or applied_scale(each)]
+        for character in changed:
             catch_up(character)
-            _bind_flesh_again(character)
-    apply_rig(obj, rig)
-    paths = set(map(dials.path_of, dials.input_names(rig)))
+        apply_rig(obj, rig)
+        _drop_unusable_keys(obj)
+        if effectors.has_effectors(obj):
+            dragging.snap(obj)
+    for character in filter(flesh.live_skins, changed):
+        flesh.add_flesh(character)
+    obj.update_tag()
+
+
+def _drop_unusable_keys(obj: Object) -> None:
+    paths = set(map(dials.path_of, dials.input_names(storage.rig_of(obj))))
     for curve in compat.fcurves(obj):
         points = curve.keyframe_points
         for index in reversed(range(len(points) if curve.data_path in paths else 0)):

@@ -34,13 +34,15 @@ def _lost(obj: Object, before: dict[_Channel, float]) -> dict[_Channel, float]:
 
 
 def key(obj: Object) -> None:
+    """Not a value that one of its keys has: a script leaves that behind when it keys another frame."""
     scene, before = bpy.context.scene, _animated(obj)
     scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
     lost = _lost(obj, before)
     for curve in compat.fcurves(obj):
-        if change := lost.get((curve.data_path, curve.array_index)):
+        channel = curve.data_path, curve.array_index
+        if channel in lost and all(abs(each.co.y - before[channel]) > _SAME for each in curve.keyframe_points):
             frame = obj.animation_data.nla_tweak_strip_time_to_scene(scene.frame_current_final, invert=True)
-            curve.keyframe_points.insert(frame, curve.evaluate(frame) + change)
+            curve.keyframe_points.insert(frame, curve.evaluate(frame) + lost[channel])
     scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
 
 

@@ -252,5 +252,6 @@ def test_the_console_object_sets_keys_and_reads_back():
     with pytest.raises(jointmap.UnknownNameError):
         body.set(breath=1, lumbar_bent=0.2)
     assert body["breath"] == 0
+    bpy.context.scene.frame_set(1)
     assert body.curves(1, 5)["knee_flexion.L"][[0, -1]] == pytest.approx([0, math.radians(150)], abs=1e-6)
     assert_posed(body.object, {"lumbar_bend": 0.1})

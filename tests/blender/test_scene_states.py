@@ -103,6 +103,8 @@ def test_an_override_takes_a_skeleton_mesh_and_says_why_it_takes_no_keys(tmp_pat
 def test_an_applied_transform_is_noticed_and_repaired_without_moving_the_character(first_scale, with_rig):
     (character := stick_figure()).scale = [first_scale] * 3
     rig = attach.attach(character)
+    select_only([rig])
+    bpy.ops.jointmap.add_effectors()
     key_ramp(rig, *RAISE)
     character.location, character.rotation_euler, character.scale = (1, 2, 0), (0, 0, 1), (2, 2, 2)
     bpy.context.scene.frame_set(9)
@@ -216,6 +218,9 @@ def test_a_hold_keeps_the_unkeyed_pose_that_it_starts_from():
     obj.jointmap["arm_abduction.L"] = 0.1
     hands.hold(obj, thing)
     bpy.context.scene.frame_set(4)
+    assert_posed(obj, {"arm_abduction.L": 0.1})
+    obj.jointmap.key({"arm_abduction.L": 1.0}, frame=20)
+    hands.hold(obj, thing)
     assert_posed(obj, {"arm_abduction.L": 0.1})
 
 

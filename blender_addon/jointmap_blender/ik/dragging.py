@@ -19,6 +19,7 @@ from jointmap.ik.effectors import places_in
 
 from .. import compat, dials, live, storage
 from ..guards import require_posable
+from ..health import require_sound
 from ..installer import Installer
 from . import effectors, writing
 from .gesture import Gesture
@@ -82,6 +83,7 @@ def _update(evaluated: Object, depsgraph: Depsgraph, frame_changed: bool) -> Non
         turned = {index for index in dragged if shifts[index, :3, :3].max() > STILL}
     if dragged or now.balanced > before.balanced:
         if not gesture or not dragged or (gesture.dragged, gesture.turned) != (dragged, turned):
+            require_sound(obj)
             gesture = Gesture(obj, dragged, turned, replace(now, places=before.places))
         _follow(evaluated, gesture, now)
     elif not same_pose:

@@ -32,7 +32,7 @@ class JOINTMAP_OT_unbake(RigAction):
 
 
 class JOINTMAP_OT_export(FileAction):
-    """Write the baked character to a .glb, .fbx, .bvh or .blend file. The scene stays as it is"""
+    """Write the active character, baked, to a .glb, .fbx, .bvh or .blend file. The scene stays as it is"""
 
     bl_idname = "jointmap.export"
     bl_label = "Export Baked"

@@ -29,7 +29,8 @@ def learnable(rig: Rig, parts: Collection[str] | None = None) -> list[Learnable]
     found = {each.name: each for each in limbs(rig)}
     if parts is None:
         if not found:
-            raise JointmapError(f"{rig.source} has no ball joint; name the parts to learn, of: {', '.join(by_name)}")
+            choices = ", ".join(by_name)
+            raise JointmapError(f"{rig.source} has no ball joint in a part of its own; choose parts from: {choices}")
         parts = found
     chosen = []
     for name in dict.fromkeys([parts] if isinstance(parts, str) else parts):
