@@ -25,6 +25,7 @@ from .storage import BAKED
 
 INPUTS = (".blend", ".glb", ".gltf", ".fbx")
 OUTPUTS = (".blend", ".glb", ".fbx", ".bvh")
+_ZSTD_START, _ZSTD_SEEK_TABLE_END = bytes.fromhex("28b52ffd"), bytes.fromhex("b1ea928f")
 
 
 def suffix_of(path: Path, allowed: Collection[str]) -> str:
@@ -80,12 +81,22 @@ def _existing(path: Path) -> str:
     return str(path.resolve())
 
 
+def _is_cut_short(blend: Path) -> bool:
+    """Blender reports success when it fails to write a compressed file. A whole one ends with its seek table."""
+    with blend.open("rb") as file:
+        start = file.read(4)
+        file.seek(max(blend.stat().st_size - 4, 0))
+        return len(start) < 4 or (start == _ZSTD_START and file.read() != _ZSTD_SEEK_TABLE_END)
+
+
 def save_blend(path: Path) -> None:
     with written_aside(path) as aside:
         # Relative paths must be right for the final folder, so the copy is written there and only named aside.
         beside = aside.parent.with_name(f"{aside.parent.name}.blend")
         try:
             _run(bpy.ops.wm.save_as_mainfile, path, "cannot be written", filepath=str(beside), copy=True)
+            if _is_cut_short(beside):
+                raise FileError(f"{path}: cannot be written: it was cut short; is the disk full?")
             beside.replace(aside)
         finally:
             beside.unlink(missing_ok=True)

@@ -68,7 +68,7 @@ def test_baking_a_strangers_file_runs_none_of_its_code(tmp_path):
 def test_a_bake_that_runs_out_of_room_or_is_killed_leaves_the_earlier_output(suffix, killed, tmp_path):
     """A cap on file size stands for the full disk. By default, going over it kills the process in mid-write."""
     key_ramp(add_human(), {"root_x": 0}, {"root_x": 1})
-    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "in.blend"), copy=True)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "in.blend"), copy=True, compress=True)
     (output := tmp_path / f"out{suffix}").write_text("earlier")
     script = f"""import resource, signal, sys, jointmap_blender, jointmap.cli
 sys.dont_write_bytecode = True
