@@ -12,7 +12,6 @@ from jointmap_blender.skeleton_object import skeleton_of
 from support.characters import skin_points, stick_figure
 from support.scenes import add_human, assert_posed, key_ramp, snapshot, world_heads
 
-pytestmark = pytest.mark.smoke
 RAISE = {"arm_abduction.L": 0.2}, {"arm_abduction.L": 2.5}
 
 
