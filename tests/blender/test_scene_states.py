@@ -91,6 +91,7 @@ def test_an_instance_of_a_linked_rig_plays(tmp_path):
 def test_an_override_takes_a_skeleton_mesh_and_says_why_it_takes_no_keys(tmp_path):
     key_ramp(obj := add_human(), *RAISE)
     collection = linked_collection(obj, tmp_path / "library.blend")
+    bpy.context.scene.collection.children.link(collection)
     select_only(collection.override_hierarchy_create(bpy.context.scene, bpy.context.view_layer).objects)
     bpy.ops.jointmap.toggle_skeleton()
     assert skeleton_of(bpy.context.object).visible_get()

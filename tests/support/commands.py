@@ -1,5 +1,6 @@
 """Runs the product as a user does: in a process of its own."""
 
+import os
 import subprocess
 import sys
 
@@ -20,6 +21,8 @@ os._exit(0)
 
 
 def run(*command, expect=0, **options):
+    # Importing the newest bpy sets this, and a Blender that inherits it prints a line about that.
+    options.setdefault("env", {name: value for name, value in os.environ.items() if name != "OCIO"})
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=380, **options)
     assert done.returncode == expect, done.stdout + done.stderr
     assert "Traceback" not in done.stdout + done.stderr, done.stdout + done.stderr
