@@ -61,6 +61,11 @@ def match_of(character: Object) -> dict[str, str]:
     return {role: names.get(name, name) for role, name in character[RECORD]["match"].items()}
 
 
+def stance_of(character: Object) -> Array:
+    """(4, 4): from the rig's space to the character's, as it was attached. A copy, which outlives the record."""
+    return np.array(character[RECORD]["stance"]).reshape(4, 4)
+
+
 def armature_behind(obj: Object | None) -> Object | None:
     """The object if it is an armature, or else the one that deforms it."""
     return obj if obj is None or obj.type == "ARMATURE" else obj.find_armature() or armature_behind(obj.parent)

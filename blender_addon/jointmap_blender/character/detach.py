@@ -77,13 +77,9 @@ def rematch(character: Object, corrections: Mapping[str, str]) -> Object:
 
 
 def _refit(character: Object, obj: Object, corrections: Mapping[str, str]) -> None:
-    old, stood = storage.rig_of(obj), _stance(character)
+    old, stood = storage.rig_of(obj), attach.stance_of(character)
     _take_off(character)
     match, fitting = attach.fit(character, corrections)
     install(obj, copy_learned(old, fitting.rig) if old.definition.learned else fitting.rig)
     attach.drive(character, obj, match, fitting)
-    obj.matrix_basis = obj.matrix_basis @ stood.inverted() @ _stance(character)
-
-
-def _stance(character: Object) -> Matrix:
-    return Matrix(np.reshape(character[attach.RECORD]["stance"], (4, 4)).tolist())
+    obj.matrix_basis = obj.matrix_basis @ Matrix(np.linalg.solve(stood, attach.stance_of(character)).tolist())

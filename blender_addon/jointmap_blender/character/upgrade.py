@@ -68,7 +68,7 @@ def upgrade_skin(character: Object) -> None:
     for owner in (character, obj, *skins):
         require_local(owner)
     rig, record = storage.rig_of(obj), character[attach.RECORD]
-    stance, rest_dials = np.reshape(record["stance"], (4, 4)), record["rest_dials"].to_dict()
+    stance, rest_dials = attach.stance_of(character), record["rest_dials"].to_dict()
     names = attach.present_names(character)
     plan = SkinUpgrade(
         rig.pose(rest_dials), {names[name]: each for name, each in followers_in(rig).items() if name in names}

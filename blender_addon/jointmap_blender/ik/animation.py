@@ -31,7 +31,6 @@ class _Frames(NamedTuple):
     added: Array
     places: Array
     pinned: Array
-    up: Array
     world: Array
 
 
@@ -49,8 +48,8 @@ def _sample(obj: Object, frames: range) -> _Frames:
             pinned = np.zeros(len(rig.definition.effectors), bool)
             for index, bone in effectors.bones_of(evaluated).items():
                 pinned[index] = bone.jointmap_pin
-            places, up = effectors.read_places(evaluated, rig), effectors.up_in(evaluated)
-            rows.append((*dials.read(evaluated, rig), places, pinned, up, np.array(evaluated.matrix_world)))
+            places = effectors.read_places(evaluated, rig)
+            rows.append((*dials.read(evaluated, rig), places, pinned, np.array(evaluated.matrix_world)))
     return _Frames(*map(np.array, zip(*rows, strict=True)))
 
 
@@ -76,7 +75,7 @@ def _effector_tasks(obj: Object, sampled: _Frames, totals: Array) -> list[ik.Tas
             places = np.linalg.pinv(sampled.world) @ sampled.world[since] @ posed[since, index]
             places[:, :3, :3] = unit(places[:, :3, :3].swapaxes(1, 2)).swapaxes(1, 2)
             holds.append(effectors.hold_of(effector, bone, places, False, weight=pinned))
-    return tasks_for(rig, holds, effectors.balance_of(obj), sampled.up)
+    return tasks_for(rig, holds, effectors.balance_of(obj), sampled.world[:, 2, :3])
 
 
 def solve_to_keys(obj: Object, frames: range, tasks: Sequence[ik.Task] | None = None) -> ik.Result:

@@ -11,11 +11,11 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-import jointmap
 from jointmap import Dials, JointmapError, Rig, limits
 from jointmap.arrays import Array
 from jointmap.files.text import PathLike
 from jointmap.limits.anatomy import learnable
+from jointmap.rig import as_rig
 from jointmap.rigfile.kinds import other_side
 
 from .. import bake, compat, dials, keys, storage
@@ -89,7 +89,7 @@ def use(obj: Object, source: Rig | PathLike | None = "human_cmu") -> None:
     if source is None:
         install(obj, limits.without_learned(rig))
     else:
-        install(obj, limits.copy_learned(source if isinstance(source, Rig) else jointmap.load(source), rig))
+        install(obj, limits.copy_learned(as_rig(source), rig))
 
 
 def check(obj: Object, source: Source | None = None, **options: Any) -> limits.Check:

@@ -47,14 +47,19 @@ def _one_bone(obj: Object) -> str:
     return active.name if active and active.name in names else names[0]
 
 
+def _taken(obj: Object, name: str) -> JointmapError:
+    return JointmapError(f"{obj.name!r} already has something named {name!r}; choose another name")
+
+
 def _install_joint(obj: Object, editor: Editor, name: str) -> None:
     """A new joint's name must be free, and its dials must not take over the user's own properties."""
     old = storage.rig_of(obj) if storage.is_rig(obj) else None
     known = (*old.dial_names, *old.part_names) if old else ()
-    rig = None if name in known else editor.finish()
-    taken = [each for each in rig.dial_names if each in obj and each not in known] if rig else [name]
-    if not rig or taken:
-        raise JointmapError(f"{obj.name!r} already has something named {taken[0]!r}; choose another name")
+    if name in known:
+        raise _taken(obj, name)
+    rig = editor.finish()
+    if own := [each for each in rig.dial_names if each in obj and each not in known]:
+        raise _taken(obj, own[0])
     install(obj, rig)
 
 
