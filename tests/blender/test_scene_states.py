@@ -169,6 +169,19 @@ def test_a_corrected_match_keeps_the_rig_with_all_that_was_added_to_it():
     assert health.problem(rig, bpy.context.evaluated_depsgraph_get()) is None
 
 
+def test_a_corrected_match_on_a_copy_that_shares_its_rig_keeps_the_animation():
+    rig = attach.attach(character := stick_figure())
+    at = key_ramp(rig, *RAISE)
+    copy = character.copy()
+    copy.data = character.data.copy()
+    bpy.context.scene.collection.objects.link(copy)
+    select_only([copy])
+    bpy.ops.jointmap.match_bone(role="toes.L", bone="")
+    bpy.context.scene.frame_set(9)
+    assert attach.rig_driving(character) == rig != attach.rig_driving(copy)
+    assert copy.jointmap["arm_abduction.L"] == pytest.approx(at(9)["arm_abduction.L"], abs=1e-5)
+
+
 def test_pins_hold_in_the_world_while_the_rig_object_moves():
     obj = add_human()
     bpy.ops.jointmap.add_effectors()

@@ -11,7 +11,7 @@ from mathutils import Matrix
 
 from jointmap.limits import copy_learned
 
-from .. import attach, hands, portable, storage
+from .. import attach, compat, dials, hands, portable, storage
 from ..bake import unbake
 from ..guards import require_local, require_unbaked, require_unportable
 from ..hands import flesh
@@ -65,7 +65,9 @@ def rematch(character: Object, corrections: Mapping[str, str]) -> Object:
     attach.fit(character, corrections)  # a match that cannot work fails here, while nothing has changed
     if obj is None or len(attach.characters_of(obj)) > 1:
         _take_off(character)
-        obj = attach.attach(character, corrections)
+        shared, obj = obj, attach.attach(character, corrections)
+        if shared:
+            _copy_animation(shared, obj)
     else:
         for require in (require_local, require_unbaked, require_unportable, require_sound):
             require(obj)
@@ -74,6 +76,13 @@ def rematch(character: Object, corrections: Mapping[str, str]) -> Object:
         upgrade_skin(character)
     bpy.context.view_layer.update()
     return obj
+
+
+def _copy_animation(shared: Object, obj: Object) -> None:
+    """A rig that drives other characters too stays theirs, and the new one plays as it does."""
+    if shared.animation_data and shared.animation_data.action:
+        compat.assign_action(obj, shared.animation_data.action, compat.slot_of(shared))
+    dials.write(obj, {name: shared[name] for name in dials.input_names(storage.rig_of(obj)) if name in shared})
 
 
 def _refit(character: Object, obj: Object, corrections: Mapping[str, str]) -> None:
